@@ -1,0 +1,1 @@
+"""Figures, on matplotlib without pyplot, so that no window or global state is involved."""

@@ -1,0 +1,1 @@
+"""Driving a source: limits, the run loop and scoring."""

@@ -1,0 +1,7 @@
+"""I-V curves and the equations behind them."""
+
+from .curve import Curve, Peak
+from .diode import Floats, Parameters
+from .single_diode import DiodeCurve
+
+__all__ = ["Curve", "DiodeCurve", "Floats", "Parameters", "Peak"]

@@ -1,0 +1,73 @@
+"""What every I-V curve offers, whatever its shape."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, NamedTuple, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .diode import Floats
+
+if TYPE_CHECKING:
+    from ..tables import Table, TableRules
+
+
+class Peak(NamedTuple):
+    voltage: float  # V
+    current: float  # A
+    power: float  # W
+
+
+class Curve(ABC):
+    """Current against voltage at fixed conditions; it never rises. In darkness all five figures are 0."""
+
+    voc: float  # V
+    isc: float  # A
+    vmp: float  # V, at the highest peak
+    imp: float  # A
+
+    @property
+    def pmp(self) -> float:
+        """Power at the highest peak [W]."""
+        return self.vmp * self.imp
+
+    @property
+    def peaks(self) -> tuple[Peak, ...]:
+        """Every local maximum of power, by rising voltage."""
+        return (Peak(self.vmp, self.imp, self.pmp),)
+
+    @overload
+    def current(self, volts: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def current(self, volts: ArrayLike) -> Floats: ...
+    def current(self, volts: ArrayLike) -> float | Floats:
+        """Current [A] at a voltage or an array of them."""
+        amps = self._current(np.asarray(volts, dtype=float))
+        return amps if amps.ndim else float(amps)
+
+    @overload
+    def voltage(self, amps: float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def voltage(self, amps: ArrayLike) -> Floats: ...
+    def voltage(self, amps: ArrayLike) -> float | Floats:
+        """Voltage [V] at a current or an array of them."""
+        volts = self._voltage(np.asarray(amps, dtype=float))
+        return volts if volts.ndim else float(volts)
+
+    def table(self, points: int = 128, rules: TableRules | None = None) -> Table:
+        """Points from (0, Isc) to (Voc, 0), dense where the curve bends, with every peak among them."""
+        from ..tables import build_table
+
+        return build_table(self, points, rules)
+
+    def __repr__(self) -> str:
+        figures = ", ".join(f"{name}={getattr(self, name):.6g}" for name in ("voc", "isc", "vmp", "imp", "pmp"))
+        return f"{type(self).__name__}({figures})"
+
+    @abstractmethod
+    def _current(self, volts: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _voltage(self, amps: Floats) -> Floats: ...

@@ -1,0 +1,16 @@
+"""The curve of five single-diode parameters."""
+
+from .curve import Curve
+from .diode import Floats, Parameters, current_at, key_points, voltage_at
+
+
+class DiodeCurve(Curve):
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self.voc, self.isc, self.vmp, self.imp = key_points(parameters)
+
+    def _current(self, volts: Floats) -> Floats:
+        return current_at(volts, *self.parameters)
+
+    def _voltage(self, amps: Floats) -> Floats:
+        return voltage_at(amps, *self.parameters)

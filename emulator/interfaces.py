@@ -1,0 +1,200 @@
+"""The seams between the emulator and what plugs into it: models, profiles, sources, tracers and links."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from .curves import Curve
+    from .sweeps import Sweep
+
+
+class Conditions(NamedTuple):
+    """What a module sees at one instant."""
+
+    irradiance: float  # W/m2, in the module's plane
+    temperature: float  # degC, of the cells
+    shade: tuple[float, ...] | None = None  # irradiance fractions, one per module or per bypass group
+
+
+class Model(ABC):
+    """Anything that has an I-V curve for given conditions: a module, an array, a measured sweep."""
+
+    name: str
+
+    @abstractmethod
+    def curve(self, irradiance: float = 1000.0, temperature: float = 25.0) -> Curve:
+        """The curve at an irradiance [W/m2] and a cell temperature [degC]."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """JSON-ready, with a `kind` key; `model_from_dict` rebuilds identical curves from it."""
+
+    def curve_at(self, conditions: Conditions) -> Curve:
+        if conditions.shade is not None:
+            raise InputError("Shade needs bypass diodes: wrap the module in an Array.")
+        return self.curve(conditions.irradiance, conditions.temperature)
+
+
+class Profile(ABC):
+    """Conditions over time, from time 0."""
+
+    name: str = "profile"
+    duration_s: float = math.inf
+    shade_count: int = 0  # how many shade fractions `at` gives; 0 for none
+    notes: tuple[str, ...] = ()  # what was understood or assumed
+    warnings: tuple[str, ...] = ()
+
+    @abstractmethod
+    def at(self, time_s: float) -> Conditions:
+        """The conditions at a time. Never blocks; a live profile raises SafetyStop when it has gone silent."""
+
+    @abstractmethod
+    def corners(self, until_s: float = math.inf) -> Iterable[Conditions] | None:
+        """The conditions between which `at` interpolates up to a time, for checking a run beforehand.
+
+        None if they cannot be known, as for live input.
+        """
+
+    def finished(self, time_s: float) -> bool:
+        return time_s >= self.duration_s
+
+
+@dataclass(frozen=True)
+class SourceSpec:
+    """What a source can do."""
+
+    # "table" draws our points, "parameters" its own shape through four values, "software" is steered by our loop.
+    kind: Literal["table", "parameters", "software"]
+    max_voltage: float  # V
+    max_current: float  # A
+    max_power: float  # W
+    min_period_s: float  # shortest time for one load() and one read()
+    voltage_resolution: float  # V, the coarser of setting and reading
+    current_resolution: float  # A
+    has_watchdog: bool = False  # the instrument itself switches off when the traffic stops
+    notes: tuple[str, ...] = ()  # what a user must know to judge a run on it
+
+
+class Protection(NamedTuple):
+    """Levels at which the instrument should trip. A driver lowers them to the highest it can set."""
+
+    voltage: float  # V
+    current: float  # A
+
+
+class Held(NamedTuple):
+    """The curve as an instrument really holds it."""
+
+    pmp: float  # W, its true peak
+    vmp: float  # V
+    deviation: float = 0.0  # largest current error forced by the instrument's rules, as a fraction of Isc
+    dark: bool = False  # too dim for this instrument to draw: nothing was sent, and the output must go off
+
+
+class Reading(NamedTuple):
+    voltage: float  # V
+    current: float  # A, positive out of the source
+    output_on: bool
+    fault: str | None = None  # a protection trip or other fault, in words
+    curve_error: float | None = None  # software loop only: distance from the curve, in V/Voc and I/Isc
+
+
+class Switchable(ABC):
+    """An instrument with a power terminal. Making one changes nothing on the instrument."""
+
+    identity: str  # as the instrument gives it
+
+    @abstractmethod
+    def set_output(self, on: bool) -> None:
+        """Switch once, with no retry. For a tracer, off leaves the input open."""
+
+    @abstractmethod
+    def output_is_on(self) -> bool:
+        """Ask the instrument."""
+
+    @abstractmethod
+    def recover(self) -> None:
+        """After a LinkError: one try at a link on which no old reply can arrive. Switches nothing."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Let go of the link. Never raises, and switches nothing."""
+
+
+class Source(Switchable):
+    """A DC source that can behave as a curve."""
+
+    spec: SourceSpec
+
+    @abstractmethod
+    def plan(self, curve: Curve) -> Held:
+        """What `load` would hold, without talking to the instrument. InputError if it cannot draw this curve."""
+
+    @abstractmethod
+    def configure(self, protection: Protection) -> None:
+        """With the output off: set the mode, clear leftovers of earlier use, set protection, arm any watchdog."""
+
+    @abstractmethod
+    def load(self, curve: Curve) -> Held:
+        """Hold this curve from now on, with the output on or off. Safe to repeat after `recover`."""
+
+    @abstractmethod
+    def read(self) -> Reading:
+        """Measure. It also feeds a watchdog, and takes one step of a software loop."""
+
+    def release(self) -> None:
+        """With the output confirmed off: disarm the watchdog."""
+
+
+class SupplyReading(NamedTuple):
+    voltage: float  # V
+    current: float  # A
+    output_on: bool
+    regulation: Literal["cv", "cc"] | None = None  # None where the supply does not say
+    fault: str | None = None
+
+
+class Supply(Switchable):
+    """An ordinary CV/CC supply; `SoftwareSource` makes a Source of it. Its spec has kind "software"."""
+
+    spec: SourceSpec  # min_period_s covers one measure(), one set_levels() and the time for the output to follow
+
+    @abstractmethod
+    def configure(self, protection: Protection) -> None:
+        """With the output off: lowest setpoints, protection set, nothing armed that trips on entering CC."""
+
+    @abstractmethod
+    def set_levels(self, voltage: float, current: float) -> None:
+        """Set both limits [V, A], rounded down to the supply's resolution. An unchanged one need not be sent."""
+
+    @abstractmethod
+    def measure(self) -> SupplyReading: ...
+
+
+class Tracer(Switchable):
+    """An instrument that measures an I-V curve."""
+
+    @abstractmethod
+    def sweep(self, points: int = 100) -> Sweep:
+        """One sweep, with delivered current positive. Leaves the input open, whatever happens."""
+
+
+class Link(Protocol):
+    """Bytes to and from one instrument. A broken connection raises LinkError."""
+
+    def write(self, data: bytes) -> None: ...
+
+    def read(self, timeout_s: float) -> bytes:
+        """Whatever arrives first, be it part of a reply or several; b"" if nothing came in time."""
+
+    def reopen(self) -> None:
+        """Close and connect again. On a serial line, replies to older questions may still arrive."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Things that have a curve for any conditions."""

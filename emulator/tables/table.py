@@ -1,0 +1,25 @@
+"""A lookup table, and the rules that an instrument sets for one."""
+
+import math
+from dataclasses import dataclass
+
+from ..curves import Floats
+
+
+@dataclass(frozen=True)
+class TableRules:
+    min_points: int = 3
+    max_points: int = 100_000
+    voltage_decimals: int | None = None  # values are rounded to these, and keep their order afterwards
+    current_decimals: int | None = None
+    strictly_falling: bool = True  # False where neighbouring currents may be equal
+    max_slope: float = math.inf  # A/V, for every segment
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    voltage: Floats  # V, rising from 0 to Voc
+    current: Floats  # A, falling from Isc to 0
+    vmp: float  # V, at the true peak of the straight lines between the points
+    pmp: float  # W
+    deviation: float = 0.0  # largest current error forced by the slope limit, as a fraction of Isc

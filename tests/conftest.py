@@ -1,0 +1,35 @@
+import json
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+
+from pvemu.app.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of other people's measurements, which is kept beside the checkout."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the outside test data is not at ../shared/data")
+    return folder
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Runs `pvemu ARGS` in a scratch folder and checks its exit status. With --json, `.json` is what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*args, status=0, input=None):
+        result = CliRunner().invoke(main, [str(arg) for arg in args], input=input, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        if "--json" in args and result.stdout:
+            result.json = json.loads(result.stdout)
+        return result
+
+    return run
