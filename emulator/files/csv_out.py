@@ -1,0 +1,35 @@
+"""CSV that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+from .numbers import parse_number
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def format_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Comma-separated lines. Floats keep every digit; None and NaN are empty; text never becomes a formula."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(_cell, header))
+    writer.writerows(map(_cell, row) for row in rows)
+    return out.getvalue()
+
+
+def _cell(value: object) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if not isinstance(value, str):
+        return str(value)
+    text = value.replace("\r\n", "\n").replace("\r", "\n")
+    if text.lstrip().startswith(_FORMULA_STARTS) and parse_number(text) is None:
+        return "'" + text
+    return text
+
+
+def plain_text(cell: str) -> str:
+    """A cell without the apostrophe that `format_csv` put before it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
