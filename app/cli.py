@@ -35,6 +35,13 @@ Exit status: 0 done, 1 a pass mark was missed, 2 bad input,
 3 instrument fault or safety stop, 128 + N on signal N."""
 
 
+def _last_words(message: str) -> None:
+    try:
+        click.echo(message, err=True)
+    except OSError:  # the terminal is gone; the exit status must still say what happened
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -57,11 +64,11 @@ class _LazyGroup(click.Group):
                 warnings.simplefilter("ignore", PvemuWarning)  # commands print these themselves, in plain words
                 return super().invoke(ctx)
         except PvemuError as error:
-            click.echo(f"Error: {error}", err=True)
+            _last_words(f"Error: {error}")
             ctx.exit(error.exit_status)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            ctx.exit(130)
+        except KeyboardInterrupt as interrupt:
+            _last_words(str(interrupt) or "Interrupted.")
+            ctx.exit(getattr(interrupt, "exit_status", 130))
         except BrokenPipeError:  # as in `pvemu table ... | head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(141)

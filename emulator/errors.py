@@ -33,3 +33,11 @@ class OutputNotOff(SafetyStop):
 
 class PvemuWarning(UserWarning):
     """A result was produced, but something about its input is doubtful."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """The process was sent a signal. Like Ctrl-C, it passes through `except Exception`."""
+
+    def __init__(self, signal_number: int, signal_name: str) -> None:
+        super().__init__(f"Interrupted by {signal_name}.")
+        self.exit_status = 128 + signal_number
