@@ -20,6 +20,14 @@ class Peak(NamedTuple):
     power: float  # W
 
 
+class Outline(NamedTuple):
+    """Points from (0, Isc) to (Voc, 0), so close that straight lines between them can stand in for the curve."""
+
+    voltage: Floats  # V, strictly rising
+    current: Floats  # A
+    corners: Floats  # V, where the curve itself has a kink
+
+
 class Curve(ABC):
     """Current against voltage at fixed conditions; it never rises. In darkness all five figures are 0."""
 
@@ -61,6 +69,14 @@ class Curve(ABC):
         from ..tables import build_table
 
         return build_table(self, points, rules)
+
+    def outline(self) -> Outline:
+        """What tables are chosen from. A curve with kinks gives its own."""
+        coarse = np.linspace(0.0, self.voc, 129)
+        bend = np.sqrt(np.abs(np.diff(self._current(coarse), 2)))
+        weight = np.cumsum(np.concatenate(([0.0], bend[:1], bend)) + 0.05 * bend.mean() + 1e-150)
+        volts = np.interp(np.linspace(weight[0], weight[-1], 1025), weight, coarse)
+        return Outline(volts, self._current(volts), np.empty(0))
 
     def __repr__(self) -> str:
         figures = ", ".join(f"{name}={getattr(self, name):.6g}" for name in ("voc", "isc", "vmp", "imp", "pmp"))

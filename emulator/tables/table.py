@@ -2,8 +2,22 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..curves import Floats
+from ..errors import InputError
+
+
+class CurveTooDim(InputError):
+    """After rounding, the curve has no room for the fewest points that the instrument takes."""
+
+
+class Points(NamedTuple):
+    """A table in the making."""
+
+    voltage: Floats
+    current: Floats
+    peaks: list[int]  # indices, the highest peak first
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,70 @@
+"""An ordinary CV/CC supply, steered along a curve by measuring and setting in turn."""
+
+from dataclasses import replace
+
+from ..clock import Clock
+from ..curves import Curve
+from ..errors import InputError
+from ..interfaces import Held, Protection, Reading, Source, Supply
+from .software_loop_steering import Steering
+
+
+class SoftwareSource(Source):
+    """Each `read` takes one step of the loop. No setpoint is ever above the curve's Voc or Isc."""
+
+    def __init__(self, supply: Supply, clock: Clock) -> None:
+        self.supply = supply
+        self.identity = supply.identity
+        note = (
+            f"This supply follows the curve in a software loop, at most {1 / supply.spec.min_period_s:.2g} times a "
+            "second. Between steps it is a plain CV/CC supply, and can deliver up to Voc x Isc."
+        )
+        self.spec = replace(supply.spec, notes=(*supply.spec.notes, note))
+        self._clock = clock
+        self._steering = Steering(self.spec)
+
+    def plan(self, curve: Curve) -> Held:
+        for name, needed, most, unit in (
+            ("Voc", curve.voc, self.spec.max_voltage, "V"),
+            ("Isc", curve.isc, self.spec.max_current, "A"),
+            ("Pmp", curve.pmp, self.spec.max_power, "W"),
+        ):
+            if needed > most:
+                raise InputError(
+                    f"{name} is {needed:.4g} {unit}, and this supply gives at most {most:.4g} {unit}. "
+                    "Use a smaller module or a larger supply."
+                )
+        return Held(curve.pmp, curve.vmp)
+
+    def configure(self, protection: Protection) -> None:
+        self._steering = Steering(self.spec)
+        self.supply.configure(protection)
+
+    def load(self, curve: Curve) -> Held:
+        held = self.plan(curve)
+        self._steering.follow(curve)
+        self.supply.set_levels(*self._steering.levels())
+        return held
+
+    def read(self) -> Reading:
+        measured = self.supply.measure()
+        if not measured.output_on or measured.fault:
+            self._steering.forget_load()
+            return Reading(measured.voltage, measured.current, measured.output_on, measured.fault)
+        error = self._steering.distance(measured.voltage, measured.current)
+        self._steering.observe(measured)
+        self.supply.set_levels(*self._steering.levels())
+        return Reading(measured.voltage, measured.current, True, None, error)
+
+    def set_output(self, on: bool) -> None:
+        self._steering.forget_load()
+        self.supply.set_output(on)
+
+    def output_is_on(self) -> bool:
+        return self.supply.output_is_on()
+
+    def recover(self) -> None:
+        self.supply.recover()
+
+    def close(self) -> None:
+        self.supply.close()
