@@ -1,0 +1,127 @@
+"""VISA resources, through pyvisa.
+
+Its backends raise VISA errors, OS errors and bare exceptions alike, so any exception counts as a broken link.
+"""
+
+import os
+import select
+import socket
+import warnings
+from contextlib import suppress
+from typing import Any
+
+from ...emulator.errors import LinkError
+
+_CHUNK = 65_536
+
+
+class _VisaLink:
+    _backend = ""  # pyvisa's choice: a vendor's library if one is installed, else pyvisa-py
+
+    def __init__(self, resource: str, timeout_s: float) -> None:
+        self._name = resource
+        self._timeout_s = timeout_s
+        self._resource: Any = None
+        self.reopen()
+
+    def reopen(self) -> None:
+        import pyvisa
+
+        self.close()  # first, since some instruments take one connection only
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                manager = pyvisa.ResourceManager(self._backend)
+                self._resource = manager.open_resource(self._name, open_timeout=round(self._timeout_s * 1000))
+            self._prepare()
+        except Exception as error:
+            self.close()
+            raise LinkError(
+                f"Cannot reach {self._name} ({_reason(error)}). Check the address and the cable, that the "
+                "instrument is on, and that no other program is connected to it."
+            ) from error
+
+    def close(self) -> None:
+        resource, self._resource = self._resource, None
+        if resource is not None:
+            with suppress(Exception):
+                resource.close()
+
+    def _prepare(self) -> None:
+        raise NotImplementedError
+
+    def _lost(self, error: Exception) -> LinkError:
+        reason = "it is closed" if self._resource is None else _reason(error)
+        return LinkError(f"The connection to {self._name} broke ({reason}). Check the cable and the instrument.")
+
+
+class SocketLink(_VisaLink):
+    """Raw TCP on pyvisa-py.
+
+    That backend leaves Nagle's algorithm on (44 ms an update), takes a refused connection for an open one and spins
+    on a closed one. The cures all need its socket.
+    """
+
+    _backend = "@py"
+
+    def _prepare(self) -> None:
+        self._socket: socket.socket = self._resource.visalib.sessions[self._resource.session].interface
+        if code := self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
+            raise OSError(code, os.strerror(code))
+        self._socket.getpeername()
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def write(self, data: bytes) -> None:
+        try:
+            if not select.select([], [self._socket], [], self._timeout_s)[1]:
+                raise TimeoutError("it takes no more data")
+            self._resource.write_raw(data)
+        except Exception as error:
+            raise self._lost(error) from error
+
+    def read(self, timeout_s: float) -> bytes:
+        try:
+            if not select.select([self._socket], [], [], timeout_s)[0]:
+                return b""
+            if data := self._socket.recv(_CHUNK):
+                return data
+            raise ConnectionError("the instrument closed it")
+        except Exception as error:
+            raise self._lost(error) from error
+
+
+class MessageLink(_VisaLink):
+    """VXI-11, HiSLIP, USBTMC and GPIB, which mark the end of a reply themselves."""
+
+    def _prepare(self) -> None:
+        self._is_asked = False
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._resource.timeout = self._timeout_s * 1000
+            self._is_asked = self._is_asked or b"?" in data
+            self._resource.write_raw(data)
+        except Exception as error:
+            raise self._lost(error) from error
+
+    def read(self, timeout_s: float) -> bytes:
+        from pyvisa.constants import StatusCode
+
+        if not self._is_asked:  # on these buses a read without a question is an error, and hangs some instruments
+            return b""
+        try:
+            self._resource.timeout = max(timeout_s * 1000, 1)
+            data = bytes(self._resource.read_raw())
+        except Exception as error:
+            if getattr(error, "error_code", None) == StatusCode.error_timeout:
+                return b""
+            raise self._lost(error) from error
+        self._is_asked = False
+        return data if data.endswith(b"\n") else data + b"\n"
+
+
+def _reason(error: Exception) -> str:
+    text = getattr(error, "strerror", None) or getattr(error, "description", None) or str(error)
+    if text == "could not connect: -1073807339":  # pyvisa-py's words for a timeout
+        return "no answer"
+    return " ".join(text.split()).rstrip(".") or type(error).__name__

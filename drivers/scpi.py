@@ -1,0 +1,117 @@
+"""Strict parsers for SCPI replies, and the error queue. A reply that is not just as expected is a LinkError."""
+
+import re
+from collections.abc import Mapping
+
+from ..emulator.errors import InstrumentError, LinkError
+from .channel import Channel, excerpt
+from .driver import Instrument
+from .driver import ask_identity as identify
+
+__all__ = ["ScpiInstrument", "boolean", "error", "fields", "flags", "identify", "integer", "number", "numbers"]
+
+_NUMBER = re.compile(r" *[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})? *", re.ASCII)
+_INTEGER = re.compile(r" *[+-]?\d{1,10} *", re.ASCII)
+_ERROR = re.compile(r' *([+-]?\d{1,6}) *, *"(.*)" *', re.ASCII)
+_BOOLEANS = {"0": False, "+0": False, "OFF": False, "1": True, "+1": True, "ON": True}
+_NOT_A_READING = 9e37  # SCPI writes infinity as 9.9e37 and not-a-number as 9.91e37
+_LONGEST_QUEUE = 64
+
+
+def number(text: str) -> float:
+    if _NUMBER.fullmatch(text) and abs(value := float(text)) < _NOT_A_READING:
+        return value
+    raise LinkError(f"{excerpt(text)} is not a finite number")
+
+
+def numbers(reply: str, count: int | None = None) -> list[float]:
+    """Numbers between commas."""
+    return [number(text) for text in (reply.split(",") if count is None else fields(reply, count, ","))]
+
+
+def integer(text: str) -> int:
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    raise LinkError(f"{excerpt(text)} is not a whole number")
+
+
+def boolean(text: str) -> bool:
+    value = _BOOLEANS.get(text.strip())
+    if value is None:
+        raise LinkError(f"{excerpt(text)} is neither on nor off")
+    return value
+
+
+def fields(reply: str, count: int, separator: str = ";") -> list[str]:
+    parts = reply.split(separator)
+    if len(parts) != count:
+        raise LinkError(f"{excerpt(reply)} does not have {count} fields")
+    return parts
+
+
+def error(reply: str) -> str | None:
+    """An entry of the error queue in words, or None for "no error"."""
+    match = _ERROR.fullmatch(reply)
+    if match is None:
+        raise LinkError(f"{excerpt(reply)} is not an entry of the error queue")
+    code = int(match[1])
+    return f"{match[2]} (error {code})" if code else None
+
+
+def flags(register: int, meanings: Mapping[int, str]) -> str | None:
+    """What the set bits of a status register mean, or None if none of them is set."""
+    return (", ".join(text for bit, text in meanings.items() if register & bit) or None) if register else None
+
+
+class ScpiInstrument(Instrument):
+    """Checks the error queue after each command, and never blames a command for an older error."""
+
+    error_query = "SYST:ERR?"
+    joins_error_query = False  # True where commands and the query may share one message
+    parse_error = staticmethod(error)
+
+    def __init__(self, channel: Channel, identity: str) -> None:
+        super().__init__(channel, identity)
+        self._queue_is_clean = False
+        self._old_errors: list[str] = []
+
+    def command(self, text: str, what: str | None = None) -> None:
+        """Send a setting. InstrumentError, naming `what` or the text, if the instrument refuses it."""
+        channel = self.channel
+        channel.settle()
+        if not self._queue_is_clean:
+            self._old_errors = self.clear_errors()
+        self._queue_is_clean = False
+        try:
+            if self.joins_error_query:
+                problem = channel.query(f"{text};:{self.error_query.lstrip(':')}", self.parse_error)
+            else:
+                channel.write(text)
+                problem = channel.query(self.error_query, self.parse_error)
+        except LinkError as lost:
+            if self._old_errors:  # a parser that drops the rest of a bad message drops the query too
+                raise LinkError(f"{lost} Its error queue had held: {'; '.join(self._old_errors[:3])}.") from lost
+            raise
+        if problem is not None:
+            raise InstrumentError(f"The instrument refused {what or excerpt(text)}: {problem}.")
+        self._queue_is_clean = True
+        self._old_errors = []
+
+    def send(self, text: str) -> None:
+        """Send a setting at once and unchecked, as for switching off."""
+        self._queue_is_clean = False
+        self.channel.write(text)
+
+    def clear_errors(self) -> list[str]:
+        """Empty the error queue, and return what it held."""
+        problems: list[str] = []
+        while (problem := self.channel.query(self.error_query, self.parse_error)) is not None:
+            problems.append(problem)
+            if len(problems) > _LONGEST_QUEUE:
+                raise InstrumentError(f"The instrument's error queue does not empty: {problem}. Restart it.")
+        self._queue_is_clean = True
+        return problems
+
+    def _resync(self) -> None:
+        self._queue_is_clean = False  # an interrupted query leaves an error of its own
+        super()._resync()

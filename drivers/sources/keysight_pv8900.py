@@ -1,0 +1,138 @@
+"""Keysight's `SAS:` family: PV8900 and RP7970/RP7980 by tables, N8900APV by four curve parameters.
+
+Written from the RP7970 & RP7980 Operating and Service Guide (Solar Array Simulation; SASimulator Subsystem), the
+RP7900 guide (watchdog; status registers) and, for the N8900APV, SunSpec's SVP client. Never tried on hardware.
+"""
+
+from ...emulator.curves import Curve
+from ...emulator.errors import LinkError
+from ...emulator.interfaces import Held, Protection, Reading, Source, SourceSpec
+from ...emulator.tables import TableRules
+from .. import scpi
+from ..channel import Channel
+from ..driver import Driver, Options
+from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
+from .table_source import DEFAULT_POINTS, TableSource
+
+_RATINGS = {
+    "PV8921A": Ratings(1500, 30, 20_000),
+    "PV8922A": Ratings(2000, 30, 20_000),
+    "N8937APV": Ratings(1500, 30, 15_000),
+    "N8957APV": Ratings(1500, 30, 15_000),
+}
+_STEEPEST_A_PER_V = 1.947
+_SETTABLE = 1.02  # of a rating
+_TRIPS = {
+    1: "over-voltage protection",
+    2: "over-current protection",
+    4: "mains failure",
+    8: "over-power protection",
+    16: "over-temperature protection",
+    32: "reverse over-power protection",
+    64: "reversed sense leads",
+    512: "the inhibit input",
+    2048: "the watchdog",
+    4096: "protection against excessive output dynamics",
+}
+_NO_OCP = "This source has no over-current protection in its solar modes; the curve itself bounds the current."
+
+
+class _KeysightSas(scpi.ScpiInstrument, Source):
+    joins_error_query = True
+
+    def __init__(self, channel: Channel, identity: str, options: Options) -> None:
+        super().__init__(channel, identity)
+        model = model_field(identity)
+        self._ratings = ratings_for(model, _RATINGS.get(model), options)
+        self._max_slope = options.number("max_slope", _STEEPEST_A_PER_V, 0.001)
+
+    def set_output(self, on: bool) -> None:
+        if on:
+            self.command("OUTP:STAT 1")
+        else:
+            self.send("OUTP:STAT 0")
+
+    def output_is_on(self) -> bool:
+        return self.channel.query("OUTP:STAT?", scpi.boolean)
+
+    def read(self) -> Reading:
+        return self.channel.query("MEAS:VOLT?;:MEAS:CURR?;:OUTP:STAT?;:STAT:QUES:COND?", _reading)
+
+    def _enter(self, mode: str, protection: Protection) -> None:
+        self.command("OUTP:STAT 0;:OUTP:PROT:CLE")  # clearing a trip brings back the programmed state, so off first
+        self.command(f"SAS:MODE {mode}")  # before the rest, since a change of mode may reset it
+        self.command(f"SOUR:VOLT:PROT:LEV {min(protection.voltage, self._ratings.voltage * _SETTABLE):.3f}")
+        self.command("SAS:SCAL:CURR 100")
+
+
+class KeysightPv8900(_KeysightSas, TableSource):
+    """Each table goes to the idle one of two slots, which is then swapped in with the output on."""
+
+    def __init__(self, channel: Channel, identity: str, options: Options) -> None:
+        super().__init__(channel, identity, options)
+        self._points = options.integer("points", DEFAULT_POINTS, 3, 1024)
+        self._rules = TableRules(3, 1024, voltage_decimals=3, current_decimals=4, max_slope=self._max_slope)
+        self._watchdog_s = options.integer("watchdog", 3, 0, 3600)
+        self._running_slot: int | None = None
+        self.spec = SourceSpec(
+            "table",
+            *self._ratings,
+            min_period_s=0.01,
+            voltage_resolution=self._ratings.voltage * 1e-5,
+            current_resolution=self._ratings.current * 1e-5,
+            has_watchdog=self._watchdog_s > 0,
+            notes=(_NO_OCP,),
+        )
+
+    def configure(self, protection: Protection) -> None:
+        self._running_slot = None
+        self._enter("TABL", protection)
+        self.command("SAS:SCAL:VOLT 100")
+        if self._watchdog_s:
+            arm = f"OUTP:PROT:WDOG:DEL {self._watchdog_s};:OUTP:PROT:WDOG ON"
+            self.command(arm, "the watchdog (--set watchdog=0 uses the guard process in its place)")
+
+    def load(self, curve: Curve) -> Held:
+        table = self._table(curve)
+        volts, amps = self._lists(table)
+        running, self._running_slot = self._running_slot, None  # unknown, should the answer never come
+        if running is None:
+            running = self.channel.query("SAS:TABL:SEL?", _slot)
+        idle = 1 if running == 2 else 2
+        self.command(f"SAS:TABL{idle}:VOLT {volts};:SAS:TABL{idle}:CURR {amps};:SAS:TABL:ACT {idle}", "the table")
+        self._running_slot = idle
+        return self._held(table)
+
+    def release(self) -> None:
+        if self._watchdog_s:
+            self.command("OUTP:PROT:WDOG OFF")
+
+
+def _reading(reply: str) -> Reading:
+    volts, amps, state, status = scpi.fields(reply, 4)
+    fault = scpi.flags(scpi.integer(status), _TRIPS)
+    # After a trip the output query still gives the programmed state.
+    return Reading(scpi.number(volts), scpi.number(amps), scpi.boolean(state) and fault is None, fault)
+
+
+def _slot(reply: str) -> int:
+    slot = scpi.integer(reply)
+    if slot not in (0, 1, 2):
+        raise LinkError(f"{slot} is not a table slot")
+    return slot
+
+
+DRIVER = Driver(
+    name="keysight-pv8900",
+    role="source",
+    models="Keysight PV8900, RP7970, RP7980 (tables); N8937APV, N8957APV (four parameters)",
+    identity=r",\s*(PV89\d\d|RP79[78]\d|N89\d\dAPV)",
+    create=KeysightPv8900,
+    evidence="vendor's guide and two clients' code; N8900APV from one client only",
+    options={
+        "points": f"points in a table, 3 to 1024; default {DEFAULT_POINTS}",
+        "max_slope": f"steepest dI/dV that the model takes, in A/V; default {_STEEPEST_A_PER_V}",
+        "watchdog": "whole seconds of silence before the instrument switches off; default 3; 0 uses the guard process",
+        **RATING_OPTIONS,
+    },
+)

@@ -1,0 +1,3 @@
+"""Ordinary CV/CC supplies, which the software loop steers along a curve."""
+
+DRIVERS = ()
