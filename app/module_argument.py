@@ -1,0 +1,79 @@
+"""What MODULE means on the command line."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+from ..emulator.datasheets import Datasheet, library_datasheet, read_datasheet
+from ..emulator.datasheets.keys import find_key
+from ..emulator.datasheets.pan import is_pan
+from ..emulator.datasheets.values import VOLTS, WATTS, quantity
+from ..emulator.errors import InputError
+from ..emulator.files.text import read_text
+from ..emulator.fits.datasheet import fit_quietly
+from ..emulator.interfaces import Model
+from ..emulator.models.store import MAX_BYTES, is_stored_model, load_model
+
+_FILE_ENDING = re.compile(r"\.(toml|json|pan|csv|tsv|txt|dat|xlsx?|ya?ml|ini|pdf|mpt)$", re.IGNORECASE)
+_FOLDER_START = re.compile(r"[/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\]")
+
+
+def resolve_model(text: str | Path) -> Model:
+    """The model for a datasheet, PAN, model or sweep file, a CEC name, or `en50530:TECHNOLOGY:PMP:VMP`."""
+    found = resolve_module(text)
+    return fit_quietly(found) if isinstance(found, Datasheet) else found
+
+
+def resolve_module(text: str | Path) -> Datasheet | Model:
+    """As `resolve_model`, but a datasheet is left unfitted."""
+    text = str(text)
+    if not text.strip():
+        raise InputError("MODULE is empty. Give a datasheet file, a model file or a name from `pvemu modules`.")
+    if text.lower().startswith("en50530:"):
+        return _standard_generator(text)
+    path = os.path.expanduser(text)
+    if os.path.isfile(path):
+        return _from_file(Path(path))
+    if not (_FILE_ENDING.search(text) or _FOLDER_START.match(text)):
+        try:
+            return library_datasheet(text)
+        except InputError:  # some library names hold a slash, so only now is it sure to be a path
+            if not os.path.isdir(os.path.dirname(path)) and not os.path.exists(path):
+                raise
+    return read_datasheet(path)  # says that it is missing, or a folder
+
+
+def _from_file(path: Path) -> Datasheet | Model:
+    ending = path.suffix.lower()
+    if ending in (".toml", ".pan"):
+        return read_datasheet(path)
+    try:
+        text = read_text(path, MAX_BYTES)
+    except InputError:
+        if ending == ".json":
+            raise
+        text = ""  # perhaps a workbook, which the sweep reader knows
+    if ending == ".json" or text.lstrip().startswith("{"):
+        try:
+            stored = is_stored_model(json.loads(text))
+        except (ValueError, RecursionError):
+            stored = '"format_version"' in text
+        return load_model(path) if stored else read_datasheet(path)
+    lines = [line for line in text[:20_000].splitlines() if line.strip() and not line.lstrip().startswith(("#", "["))]
+    assignments = sum("=" in line and find_key(line.partition("=")[0]) is not None for line in lines)
+    if is_pan(text) or 2 * assignments > len(lines):
+        return read_datasheet(path)
+
+    from ..emulator.models.measured import MeasuredModel
+
+    return MeasuredModel.from_file(path)
+
+
+def _standard_generator(text: str) -> Model:
+    from ..emulator.models.en50530 import StandardGenerator
+
+    parts = text.lower().split(":")
+    if len(parts) != 4 or parts[1] not in ("c-si", "thin-film"):
+        raise InputError(f"Cannot read {text!r}. Write en50530:c-si:PMP:VMP or en50530:thin-film:PMP:VMP, in W and V.")
+    return StandardGenerator(quantity("PMP", parts[2], WATTS), quantity("VMP", parts[3], VOLTS), technology=parts[1])

@@ -1,0 +1,86 @@
+"""Fill in what a datasheet leaves out, and say what was assumed."""
+
+from typing import NamedTuple
+
+from ..models.translation import THERMAL_VOLTAGE
+from .datasheet import Datasheet
+from .technology import TECHNOLOGIES, THIN_FILM, Technology, guess_technology
+
+_GAMMA_PER_BETA = 1.25  # Vmp falls by about as many volts as Voc does, and is 0.8 of it
+_MOST_STRINGS = 8  # shingled modules have five or six in parallel
+
+
+class Traits(NamedTuple):
+    """Everything besides the four points that a fit needs."""
+
+    technology: str
+    cells: int  # in series
+    half_cut: bool
+    junctions: float  # in series; differs from `cells` where a cell is a stack, or the count is doubtful
+    nnsvth: float  # V at 25 degC, of that many junctions of this technology
+    alpha_isc: float  # %/K
+    beta_voc: float  # %/K
+    gamma_pmp: float  # %/K
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def traits_of(sheet: Datasheet) -> Traits:
+    notes, warnings = list(sheet.notes), list(sheet.warnings)
+    technology = sheet.technology
+    if technology is None or technology == THIN_FILM:
+        cell_voc = sheet.voc / sheet.cells if sheet.cells else None
+        technology = guess_technology(technology == THIN_FILM, cell_voc, sheet.imp / sheet.isc, sheet.alpha_isc)
+        notes.append(f"Assumed the technology {technology}.")
+    typical = TECHNOLOGIES[technology]
+    cells, strings = _cells_in_series(sheet, technology, notes, warnings)
+    lowest, highest = typical.junction_voc
+    junctions = sheet.voc / min(max(sheet.voc / cells, lowest), highest)
+    half_cut = (strings == 2 and technology == "c-si") if sheet.half_cut is None else sheet.half_cut
+    alpha, beta, gamma = _coefficients(sheet, typical, notes)
+    if technology == "c-si" and abs(alpha) < 0.008 and 0.02 < 100 * alpha / sheet.isc < 0.12:
+        warnings.append(f'alpha_isc = {alpha:.4g} %/K is low for silicon. If it is in A/K, write "{alpha:.4g} A/K".')
+    nnsvth = typical.ideality * junctions * THERMAL_VOLTAGE
+    return Traits(technology, cells, half_cut, junctions, nnsvth, alpha, beta, gamma, tuple(notes), tuple(warnings))
+
+
+def _cells_in_series(sheet: Datasheet, technology: str, notes: list[str], warnings: list[str]) -> tuple[int, int]:
+    """The cells in series, and how many such strings the printed count holds."""
+    lowest, typical, highest = TECHNOLOGIES[technology].cell_voc
+    estimate = max(round(sheet.voc / typical), 1)
+    if sheet.cells is None:
+        if technology == "c-si":  # cells are laid out in rows of six, or four on small modules
+            usual = [count for count in (32, 36, 48, 54, 60, 66, 72, 78, 96) if 0.58 <= sheet.voc / count <= 0.74]
+            estimate = min(usual, key=lambda count: abs(sheet.voc / count - typical), default=estimate)
+        notes.append(f"Assumed {estimate} cells in series, from Voc.")
+        return estimate, 1
+    cell_voc = sheet.voc / sheet.cells
+    if lowest <= cell_voc <= highest:
+        return sheet.cells, 1
+    fitting = [n for n in range(2, _MOST_STRINGS + 1) if sheet.cells % n == 0 and lowest <= n * cell_voc <= highest]
+    if fitting:
+        strings = min(fitting, key=lambda n: abs(n * cell_voc - typical))
+        layout = "half-cut" if strings == 2 and technology == "c-si" else "cut or shingled"
+        cells = sheet.cells // strings
+        notes.append(f"Took the {sheet.cells} cells as {layout}: {strings} parallel strings of {cells} in series.")
+        return cells, strings
+    warnings.append(
+        f"{sheet.cells} cells would each have {cell_voc:.3g} V, which is implausible for {technology}; "
+        f"{estimate} in series were assumed. Check the count and the technology."
+    )
+    return estimate, 1
+
+
+def _coefficients(sheet: Datasheet, typical: Technology, notes: list[str]) -> tuple[float, float, float]:
+    alpha, beta, gamma = sheet.alpha_isc, sheet.beta_voc, sheet.gamma_pmp
+    if alpha is None:
+        alpha = typical.alpha_isc
+    if beta is None:
+        beta = typical.beta_voc + (0 if gamma is None else (gamma - typical.gamma_pmp) / _GAMMA_PER_BETA)
+        beta = min(beta, -0.15)
+    if gamma is None:
+        gamma = typical.gamma_pmp + (beta - typical.beta_voc) * _GAMMA_PER_BETA + alpha - typical.alpha_isc
+    values = {"alpha_isc": alpha, "beta_voc": beta, "gamma_pmp": gamma}
+    if assumed := [f"{key} = {value:.3g} %/K" for key, value in values.items() if getattr(sheet, key) is None]:
+        notes.append(f"Assumed {', '.join(assumed)}.")
+    return alpha, beta, gamma

@@ -1,0 +1,192 @@
+"""A module's datasheet. Keywords, flags, files and batch rows all come through this one parser."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from . import checks
+from .keys import find_key, unknown_key
+from .technology import technology_named
+from .values import AMPS, CELSIUS, IRRADIANCE, PERCENT, VOLTS, WATTS, cell_count, coefficient, quantity, split_value
+
+_POINT_UNITS = {"voc": VOLTS, "isc": AMPS, "vmp": VOLTS, "imp": AMPS}
+
+
+class NoctRow(NamedTuple):
+    """The nominal operating cell temperature and, if the datasheet has them, the four points there."""
+
+    temperature: float  # degC
+    voc: float | None = None  # V
+    isc: float | None = None  # A
+    vmp: float | None = None  # V
+    imp: float | None = None  # A
+    irradiance: float = 800.0  # W/m2
+
+    @property
+    def points(self) -> tuple[float, float, float, float] | None:
+        if self.voc is None or self.isc is None or self.vmp is None or self.imp is None:
+            return None
+        return self.voc, self.isc, self.vmp, self.imp
+
+
+@dataclass(frozen=True, init=False)
+class Datasheet:
+    """What a datasheet states, checked and in plain units. Only the four points at STC are required.
+
+    A value is a number or text with a unit, such as "3.18 mA/K"; a bare coefficient is in %/K. Usual synonyms of the
+    keys (vmpp, ns) are understood. `noct` is a temperature, or a mapping of temperature, voc, isc, vmp and imp.
+    """
+
+    voc: float  # V
+    isc: float  # A
+    vmp: float  # V
+    imp: float  # A
+    cells: int | None  # as printed, so perhaps half cells
+    technology: str | None  # c-si, cdte, cigs, a-si or thin-film
+    alpha_isc: float | None  # %/K
+    beta_voc: float | None  # %/K
+    gamma_pmp: float | None  # %/K
+    noct: NoctRow | None
+    low_light: float | None  # efficiency at 200 W/m2 and 25 degC, as % of that at STC
+    half_cut: bool | None  # two half strings in parallel; None leaves it to the cell count
+    name: str
+    notes: tuple[str, ...] = field(init=False, compare=False, repr=False)
+    warnings: tuple[str, ...] = field(init=False, compare=False, repr=False)
+
+    def __init__(self, voc: Any = None, isc: Any = None, vmp: Any = None, imp: Any = None, **others: Any) -> None:
+        vars(self).update(_parse([("voc", voc), ("isc", isc), ("vmp", vmp), ("imp", imp), *others.items()]))
+
+    @classmethod
+    def from_items(
+        cls,
+        items: Iterable[tuple[str, Any]],
+        notes: Iterable[str] = (),
+        warnings: Iterable[str] = (),
+        default_name: str = "",
+    ) -> Datasheet:
+        """From (key, value) pairs, with whatever their reader has to say about them."""
+        values = _parse(items, default_name)
+        sheet = cls.__new__(cls)
+        vars(sheet).update(values, notes=(*notes, *values["notes"]), warnings=(*warnings, *values["warnings"]))
+        return sheet
+
+    @property
+    def pmp(self) -> float:
+        """Vmp x Imp [W]."""
+        return self.vmp * self.imp
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys of a datasheet file; `Datasheet(**them)` is equal to this one."""
+        values = {item.name: getattr(self, item.name) for item in fields(self) if item.init}
+        if self.noct:
+            values["noct"] = {key: value for key, value in self.noct._asdict().items() if value is not None}
+        return {key: value for key, value in values.items() if value is not None}
+
+
+def _gather(items: Iterable[tuple[str, Any]], given: dict[str, Any]) -> dict[str, Any]:
+    """Each value under its proper key, with sections flattened and a unit in the label moved to the value."""
+    for label, value in items:
+        if value is None or (isinstance(value, str) and not value.strip()):
+            continue
+        found = find_key(label)
+        if not isinstance(value, float | str | int):
+            if found == ("noct", "") and isinstance(value, tuple | list) and len(value) in (5, 6):
+                value = dict(zip(NoctRow._fields, value, strict=False))
+            if isinstance(value, Mapping):
+                is_noct = found == ("noct", "")
+                if not is_noct and label.lower() not in ("stc", "module", "datasheet", "coefficients"):
+                    raise InputError(f"Unknown datasheet section {label[:60]!r}. There may be stc and noct.")
+                _gather(((f"noct {key}" if is_noct else str(key), inner) for key, inner in value.items()), given)
+                continue
+        if found is None:
+            raise unknown_key(label)
+        key, unit = found
+        if unit:
+            number, own_unit = split_value(key, value)
+            value = f"{number!r} {own_unit or unit}"
+        if given.setdefault(key, value) is not value and given[key] != value:
+            raise InputError(f"{key} is given twice, as {given[key]!r} and as {value!r}. Keep one.")
+    return given
+
+
+def _parse(items: Iterable[tuple[str, Any]], default_name: str = "") -> dict[str, Any]:
+    given = _gather(items, {})
+    if missing := [key for key in _POINT_UNITS if key not in given]:
+        raise InputError(f"The datasheet lacks {', '.join(missing)}: voc, isc, vmp and imp at STC are all required.")
+    voc, isc, vmp, imp = (quantity(key, given[key], units) for key, units in _POINT_UNITS.items())
+    checks.check_points(voc, isc, vmp, imp)
+    notes: list[str] = []
+    warnings = checks.doubt_points(voc, isc, vmp, imp, quantity("pmp", given["pmp"], WATTS) if "pmp" in given else None)
+    values: dict[str, Any] = {"voc": voc, "isc": isc, "vmp": vmp, "imp": imp}
+
+    for alias, key, reference, unit in (("alpha_sc", "alpha_isc", isc, "A/K"), ("beta_oc", "beta_voc", voc, "V/K")):
+        if alias in given:
+            _gather([(key, _pvlib_coefficient(alias, given[alias], reference, unit, notes))], given)
+    references = (("alpha_isc", isc, AMPS), ("beta_voc", voc, VOLTS), ("gamma_pmp", vmp * imp, WATTS))
+    for key, reference, units in references:
+        values[key] = coefficient(key, given[key], reference, units) if key in given else None
+    checks.check_swap(values["alpha_isc"], values["beta_voc"])
+    for key, reference, _ in references:
+        if values[key] is not None:
+            warnings += checks.doubt_coefficient(key, values[key], reference)
+
+    values["low_light"] = quantity("low_light", given["low_light"], PERCENT) if "low_light" in given else None
+    if values["low_light"] is not None:
+        checks.check_low_light(values["low_light"])
+    values["cells"] = cell_count(given["cells"]) if "cells" in given else None
+    values["technology"] = technology_named(str(given["technology"])) if "technology" in given else None
+    values["noct"] = _noct_row(given, voc, isc)
+    values["half_cut"] = _yes_or_no("half_cut", given["half_cut"]) if "half_cut" in given else None
+    name, maker = (" ".join(str(given.get(key, "")).split()) for key in ("name", "manufacturer"))
+    name = name if name.startswith(maker) else f"{maker} {name}".strip()
+    values["name"] = name or default_name or f"{vmp * imp:.4g} W module"
+    return {**values, "notes": tuple(notes), "warnings": tuple(warnings)}
+
+
+def _pvlib_coefficient(alias: str, value: Any, reference: float, unit: str, notes: list[str]) -> Any:
+    """pvlib's names mean A/K and V/K there, and ours %/K. Take the reading nearer to a usual module's, and say so."""
+    number, own_unit = split_value(alias, value)
+    if own_unit or not number:
+        return value
+    usual = 0.05 if unit == "A/K" else 0.31
+    if abs(math.log(abs(number) / usual)) < abs(math.log(100 * abs(number) / reference / usual)):
+        unit = "%/K"
+    notes.append(f"{alias} has no unit and was read as {unit}.")
+    return f"{number!r} {unit}"
+
+
+def _yes_or_no(key: str, value: Any) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "1", "false", "no", "0"):
+        raise InputError(f"{key} must be true or false, not {value!r}.")
+    return word in ("true", "yes", "1")
+
+
+def _noct_row(given: Mapping[str, Any], voc: float, isc: float) -> NoctRow | None:
+    has_points = "noct_voc" in given or "noct_isc" in given or "noct_vmp" in given or "noct_imp" in given
+    if "noct" not in given:
+        if has_points:
+            raise InputError("The NOCT row lacks its cell temperature, which is usually 42 to 48 degC.")
+        return None
+    temperature = quantity("noct", given["noct"], CELSIUS)
+    if not 25 < temperature <= 90:
+        raise InputError(f"noct = {temperature:g} must be the cells' temperature in degC, usually 42 to 48.")
+    if not has_points:
+        return NoctRow(temperature)
+    if missing := [key for key in _POINT_UNITS if f"noct_{key}" not in given]:
+        raise InputError(f"The NOCT row lacks {', '.join(missing)}: give all four points, or only the temperature.")
+    points = [quantity(f"noct {key}", given[f"noct_{key}"], units) for key, units in _POINT_UNITS.items()]
+    checks.check_points(points[0], points[1], points[2], points[3], "NOCT ")
+    irradiance = quantity("noct irradiance", given.get("noct_irradiance", 800.0), IRRADIANCE)
+    if not 100 <= irradiance <= 900:
+        raise InputError(f"The NOCT row's irradiance must be 100 to 900 W/m2, not {irradiance:g}.")
+    if not (0.6 < points[0] / voc < 1 and 0.85 < points[1] / isc * 1000 / irradiance < 1.15):
+        raise InputError(
+            f"The NOCT row (Voc {points[0]:g} V, Isc {points[1]:g} A) cannot be this module's at {irradiance:g} W/m2. "
+            "Is it swapped with the STC row, or from another column?"
+        )
+    return NoctRow(temperature, *points, irradiance)

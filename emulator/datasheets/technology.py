@@ -1,0 +1,64 @@
+"""What is typical of each kind of cell, for whatever a datasheet leaves unsaid. docs/models.md gives the reasons."""
+
+import re
+from typing import NamedTuple
+
+from ..errors import InputError
+
+
+class Technology(NamedTuple):
+    cell_voc: tuple[float, float, float]  # V at STC: the lowest, the typical and the highest of one cell
+    junction_voc: tuple[float, float]  # V: the range within which Voc per cell is trusted to be one junction's
+    ideality: float  # of one junction
+    shunt_exponent: float  # the shunt's conductance goes as irradiance to this power
+    alpha_isc: float  # %/K
+    beta_voc: float  # %/K
+    gamma_pmp: float  # %/K
+    low_light_spread: float  # how far modules scatter about the default efficiency at 200 W/m2, as a fraction
+
+
+TECHNOLOGIES = {
+    "c-si": Technology((0.48, 0.65, 0.80), (0.58, 0.76), 1.15, 0.5, 0.05, -0.31, -0.40, 0.03),
+    "cdte": Technology((0.62, 0.82, 1.00), (0.75, 0.90), 1.5, 0.4, 0.04, -0.28, -0.28, 0.05),
+    "cigs": Technology((0.45, 0.62, 0.80), (0.55, 0.70), 1.5, 0.4, 0.01, -0.31, -0.38, 0.08),
+    "a-si": Technology((0.70, 0.88, 2.50), (0.80, 0.80), 1.8, 0.5, 0.08, -0.34, -0.25, 0.05),
+}
+THIN_FILM = "thin-film"  # a datasheet may say no more than this; its figures then decide
+
+# In order: a heterojunction cell mentions amorphous silicon, and a micromorph one microcrystalline.
+_SPELLINGS = (
+    ("c-si", r"\b(hit|hjt|shj|heterojunction)\b"),
+    ("a-si", r"\b(a ?si|amorph|micromorph|u ?c ?si)"),
+    ("cdte", r"\b(cd ?te|cadmium)"),
+    ("cigs", r"\b(cigs|cis\b|copper)"),
+    (THIN_FILM, r"\bthin ?film"),
+    (
+        "c-si",
+        r"\b([cmxp]|mc|sc)? ?si\b|\b(si ?)?(mono|poly|multi|efg)|[ck]r[yi]stall|silicon|perc|topcon|ibc|\b[np] type",
+    ),
+)
+
+
+def technology_named(text: str) -> str | None:
+    """The key for a technology as people write it; None if the text says that it is not known."""
+    words = " ".join(re.findall(r"[^\W_]+", text.lower()))
+    if words in ("", "unknown", "not stated", "n a"):
+        return None
+    for name, pattern in _SPELLINGS:
+        if re.search(pattern, words):
+            return name
+    raise InputError(f"Unknown technology {text!r}. Use c-si, cdte, cigs or a-si, or leave it out.")
+
+
+def guess_technology(thin_film: bool, cell_voc: float | None, current_ratio: float, alpha_isc: float | None) -> str:
+    """From Voc per cell [V], Imp/Isc and the Isc coefficient [%/K]: amorphous cells are soft, and CIGS gains no Isc."""
+    high_voltage = cell_voc is not None and 0.80 < cell_voc <= 2.5
+    if not thin_film and not (high_voltage and current_ratio < 0.945):
+        return "c-si"
+    if high_voltage:
+        return "a-si" if current_ratio < 0.87 or (cell_voc or 0) > 1.0 else "cdte"
+    if alpha_isc is not None and alpha_isc < 0.025:
+        return "cigs"
+    if current_ratio > 0.925:
+        return "c-si"  # the CEC library files heterojunction modules under thin film
+    return "a-si" if current_ratio < 0.845 else "cdte"

@@ -1,0 +1,81 @@
+"""One value as it is printed: any minus sign, a decimal comma, a unit."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping
+from numbers import Real
+
+from ..errors import InputError
+
+VOLTS = {"": 1.0, "v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "kv": 1e3}
+AMPS = {"": 1.0, "a": 1.0, "adc": 1.0, "amp": 1.0, "amps": 1.0, "ma": 1e-3, "ua": 1e-6}
+WATTS = {"": 1.0, "w": 1.0, "wp": 1.0, "mw": 1e-3, "kw": 1e3, "kwp": 1e3}
+CELSIUS = {"": 1.0, "c": 1.0}
+PERCENT = {"": 1.0, "%": 1.0}
+IRRADIANCE = {"": 1.0, "w/m2": 1.0, "wm2": 1.0}
+
+_DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
+_NUMBER = re.compile(r"([+-]?) ?(\d+(?:[.,]\d*)?|[.,]\d+)(e[+-]?\d+)? ?(\D.*)?")
+_TOLERANCE = re.compile(r"\(? ?(±|\+/?-) ?\d+([.,]\d+)? ?%?")
+
+
+def plain_text(text: str) -> str:
+    """Lower case, with one kind of space and of minus sign, and no invisible marks."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).translate(_DASHES)
+    return " ".join("".join(char for char in text if unicodedata.category(char) != "Cf").lower().split())
+
+
+def plain_unit(text: str) -> str:
+    """A unit in one spelling: `%/°C`, `% per K` and `pct_per_K` all give `%/k`."""
+    unit = re.sub(r"[\s_°()\[\]^]|deg(rees?)?", "", plain_text(text).replace("μ", "u"))
+    unit = unit.replace("percent", "%").replace("pct", "%").replace("per", "/").replace("celsius", "c")
+    return re.sub(r"(/[ck]|[·*]?[ck]-1)$|(?<=%)[ck]$", "/k", unit)
+
+
+def split_value(key: str, value: object) -> tuple[float, str]:
+    """The finite number and the plain unit, which is empty for a bare number."""
+    unit = ""
+    if isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool)):
+        number = float(value) if -1e300 < value < 1e300 else math.inf  # type: ignore[operator]
+    elif isinstance(value, str) and (match := _NUMBER.fullmatch(plain_text(value[:200]))):
+        number = float(match[1] + match[2].replace(",", ".") + (match[3] or ""))
+        unit = plain_unit(_TOLERANCE.sub("", match[4])) if match[4] else ""
+    else:
+        raise InputError(f"{key} must be a number, with or without a unit, not {str(value)[:40]!r}.")
+    if not math.isfinite(number):
+        raise InputError(f"{key} must be a finite number.")
+    return number, unit
+
+
+def quantity(key: str, value: object, units: Mapping[str, float]) -> float:
+    """The value in the first of `units`, which is also what a bare number means."""
+    number, unit = split_value(key, value)
+    if unit not in units:
+        expected = list(units)[1].upper() if len(units) > 1 else "a bare number"
+        raise InputError(f"{key} = {value!r} has a unit that does not fit: give it as {expected}.")
+    return number * units[unit]
+
+
+def coefficient(key: str, value: object, reference: float, units: Mapping[str, float]) -> float:
+    """A temperature coefficient in %/K. One in `units` per kelvin is taken relative to `reference`."""
+    number, unit = split_value(key, value)
+    if unit in ("", "%/k", "%"):
+        return number
+    if unit in ("/k", "1/k", "ppm/k"):
+        return number * (1e-4 if unit == "ppm/k" else 100)
+    if unit.endswith("/k") and unit[:-2] in units:
+        return 100 * number * units[unit[:-2]] / reference
+    symbol = list(units)[1].upper()
+    raise InputError(f"{key} = {value!r} has a unit that does not fit: use %/K, {symbol}/K or m{symbol}/K.")
+
+
+def cell_count(value: object) -> int:
+    """A count such as 72, "144 (6 x 24)", "120 half-cut cells" or "6 x 10"."""
+    if isinstance(value, str) and (grid := re.fullmatch(r"(\d{1,4}) ?[x\u00d7*] ?(\d{1,4})", plain_text(value))):
+        value = int(grid[1]) * int(grid[2])
+    number, rest = split_value("cells", value)
+    described = not rest or re.search(r"cell|half|pcs|series|\d[x\u00d7*]\d", rest)
+    if not (described and number.is_integer() and 1 <= number <= 100_000) or re.match(r"[x\u00d7*]", rest):
+        raise InputError(f"cells must be a whole number from 1 to 100000, not {value!r}.")
+    return int(number)

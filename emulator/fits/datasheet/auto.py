@@ -1,0 +1,103 @@
+"""The default method: exact at STC, with the datasheet's coefficients and its technology's behaviour in dim light."""
+
+from collections.abc import Sequence
+from dataclasses import astuple
+from typing import NamedTuple
+
+import numpy as np
+
+from ...curves import Parameters
+from ...datasheets.assumptions import Traits, traits_of
+from ...datasheets.datasheet import Datasheet
+from ...datasheets.technology import TECHNOLOGIES
+from ...errors import InputError
+from ...models.module import Module
+from ...models.translation import THERMAL_VOLTAGE, Translation
+from ...models.translation_tuning import HOT, match_heat, peak_power
+from ...optimisers.roots import SCALAR, VECTOR, Maths, Number
+from .exact import solve_exact
+from .extra_rows import has_extra_rows, use_extra_rows
+from .result import fitted_module
+
+_UNPHYSICAL = 0.6  # of the technology's ideality
+
+
+class _Problem(NamedTuple):
+    voc: Number
+    isc: Number
+    vmp: Number
+    imp: Number
+    nnsvth: Number  # V, as the technology has it
+    alpha_isc: Number
+    beta_voc: Number
+    gamma_pmp: Number
+    shunt_exponent: Number
+
+
+def fit_auto(sheet: Datasheet) -> Module:
+    traits = traits_of(sheet)
+    return _module(sheet, traits, *_solve(_problem(sheet, traits), SCALAR))
+
+
+def fit_auto_together(sheets: Sequence[Datasheet]) -> list[Module | InputError]:
+    """`fit_auto` on many datasheets at once, as arrays."""
+    if not sheets:
+        return []
+    traits = [traits_of(sheet) for sheet in sheets]
+    columns = np.array([_problem(*pair) for pair in zip(sheets, traits, strict=True)]).T.copy()
+    stc, translation, solved, heat_error = _solve(_Problem(*columns), VECTOR)
+    rows = np.array(np.broadcast_arrays(*stc, *astuple(translation), solved, heat_error)).T.tolist()
+    results: list[Module | InputError] = []
+    for sheet, own_traits, row in zip(sheets, traits, rows, strict=True):
+        try:
+            results.append(_module(sheet, own_traits, Parameters(*row[:5]), Translation(*row[5:-2]), *row[-2:]))
+        except InputError as error:
+            results.append(error)
+    return results
+
+
+def _problem(sheet: Datasheet, traits: Traits) -> _Problem:
+    typical = TECHNOLOGIES[traits.technology]
+    coefficients = traits.alpha_isc, traits.beta_voc, traits.gamma_pmp
+    return _Problem(sheet.voc, sheet.isc, sheet.vmp, sheet.imp, traits.nnsvth, *coefficients, typical.shunt_exponent)
+
+
+def _solve(given: _Problem, xp: Maths) -> tuple[Parameters, Translation, Number, Number]:
+    """Also whether an exact curve exists, and the relative error of the power when hot."""
+    stc, solved = solve_exact(given.voc, given.isc, given.vmp, given.imp, given.nnsvth, xp)
+    translation = Translation(
+        given.alpha_isc,
+        given.beta_voc,
+        voc_slope=given.nnsvth / given.voc,
+        shunt_exponent=given.shunt_exponent,
+        dim_ideality=given.nnsvth / stc.nNsVth,
+    )
+    pmp = given.vmp * given.imp
+    translation = match_heat(translation, stc, given.voc, pmp, given.gamma_pmp, xp)
+    hot_power = peak_power(translation.apply(stc, given.voc, 1.0, HOT, xp), xp)
+    return stc, translation, solved, hot_power / (pmp * (1 + 0.01 * given.gamma_pmp * (HOT - 25))) - 1
+
+
+def _module(
+    sheet: Datasheet, traits: Traits, stc: Parameters, translation: Translation, solved: float, heat_error: float
+) -> Module:
+    if not solved:
+        raise InputError(
+            f"No diode curve peaks at Vmp/Voc = {sheet.vmp / sheet.voc:.4f} and Imp/Isc = {sheet.imp / sheet.isc:.4f}: "
+            "modules have about 0.8 and 0.93. Check the four points."
+        )
+    notes: list[str] = []
+    warnings: list[str] = []
+    if translation.dim_ideality > 1 / _UNPHYSICAL:
+        warnings.append(
+            f"The four points need an ideality factor of {stc.nNsVth / traits.junctions / THERMAL_VOLTAGE:.2f}, "
+            "a sharper knee than real cells have. The model meets them all the same."
+        )
+    if abs(heat_error) > 0.0025:
+        warnings.append(
+            f"gamma_pmp = {traits.gamma_pmp:.3g} %/K does not suit the other two coefficients: "
+            f"the model's power at {HOT:g} degC is {100 * heat_error:+.1f} % from it. Check all three."
+        )
+    if has_extra_rows(sheet):
+        translation = use_extra_rows(sheet, traits, stc, translation, notes, warnings)
+    return fitted_module(sheet, traits, stc, translation, "auto", notes, warnings)

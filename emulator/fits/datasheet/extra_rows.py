@@ -1,0 +1,121 @@
+"""Use a datasheet's NOCT row and its efficiency in low light, allowing for their rounding.
+
+The NOCT row differs from STC in both heat and light, and only a little in either. So each of its misfits is shared out
+among rounding, the temperature coefficient and the behaviour in dim light, in proportion to their variances.
+"""
+
+import math
+from dataclasses import replace
+
+from ...curves import DiodeCurve, Parameters
+from ...datasheets.assumptions import Traits
+from ...datasheets.datasheet import Datasheet, NoctRow
+from ...datasheets.technology import TECHNOLOGIES
+from ...models.translation import Translation
+from ...models.translation_tuning import match_heat, match_power, peak_power
+
+_LOW_SUNS = 0.2
+# Standard deviations: of a coefficient [%/K] that is stated or assumed, of Isc's exponent, and of Voc's relative slope.
+_STATED, _ASSUMED = 0.004, 0.04
+_CURRENT_EXPONENT_SPREAD = 0.01
+_VOC_SLOPE_SPREAD = 0.12
+_MOST_DEVIATIONS = 2.0  # a row that asks for more is more likely wrong than the module is odd
+_DOUBTFUL = 0.015
+
+
+def has_extra_rows(sheet: Datasheet) -> bool:
+    return sheet.low_light is not None or (sheet.noct is not None and sheet.noct.voc is not None)
+
+
+def use_extra_rows(
+    sheet: Datasheet, traits: Traits, stc: Parameters, translation: Translation, notes: list[str], warnings: list[str]
+) -> Translation:
+    """The better translation. What there is to say about it is added to `notes` and `warnings`."""
+    row = sheet.noct
+    translation = _meet_low_light(sheet, stc, translation)
+    if row and (points := row.points):
+        translation = _approach_row(sheet, traits, stc, translation, row, points)
+        curve = DiodeCurve(translation.apply(stc, sheet.voc, row.irradiance / 1000, row.temperature))
+        errors = {"Voc": curve.voc / points[0], "Isc": curve.isc / points[1], "Pmp": curve.pmp / points[2] / points[3]}
+        listed = ", ".join(f"{name} {100 * (ratio - 1):+.2f} %" for name, ratio in errors.items())
+        if max(abs(ratio - 1) for ratio in errors.values()) > _DOUBTFUL:
+            warnings.append(f"The NOCT row disagrees with the rest of the datasheet. The model is off it by {listed}.")
+        else:
+            notes.append(f"Used the NOCT row, which also refines the coefficients. The model is off it by {listed}.")
+    if sheet.low_light is not None:
+        reached = 100 * _low_light_power(sheet, stc, translation) / (_LOW_SUNS * sheet.pmp)
+        if abs(reached - sheet.low_light) > 0.5:
+            warnings.append(
+                f"low_light = {sheet.low_light:g} % does not suit this curve; the model has {reached:.1f} %."
+            )
+    return translation
+
+
+def _low_light_power(sheet: Datasheet, stc: Parameters, translation: Translation) -> float:
+    return float(peak_power(translation.apply(stc, sheet.voc, _LOW_SUNS, 25.0)))
+
+
+def _meet_low_light(sheet: Datasheet, stc: Parameters, translation: Translation) -> Translation:
+    if sheet.low_light is None:
+        return translation
+    return match_power(translation, stc, sheet.voc, _LOW_SUNS, 25.0, sheet.low_light / 100 * _LOW_SUNS * sheet.pmp)
+
+
+def _rounding(*values: float) -> float:
+    """The relative standard deviation of a product of printed values, each taken to have at least three digits."""
+    variance = 0.0
+    for value in values:
+        digits = len(f"{value:.5e}".partition("e")[0].replace(".", "").rstrip("0"))
+        step = 10.0 ** (math.floor(math.log10(value)) + 1 - max(digits, 3))
+        variance += (step / value) ** 2 / 12
+    return math.sqrt(variance)
+
+
+def _share(misfit: float, rounding: float, stated: float | None, rise: float, light: float) -> tuple[float, float]:
+    """The change of a coefficient [%/K], and that of the light's effect in its standard deviations."""
+    spread = _ASSUMED if stated is None else _STATED
+    heat = 0.01 * spread * rise
+    weight = misfit / (rounding**2 + heat**2 + light**2)
+    by_heat, by_light = (min(max(weight * part, -_MOST_DEVIATIONS), _MOST_DEVIATIONS) for part in (heat, light))
+    return by_heat * spread, by_light
+
+
+def _approach_row(
+    sheet: Datasheet,
+    traits: Traits,
+    stc: Parameters,
+    translation: Translation,
+    row: NoctRow,
+    points: tuple[float, float, float, float],
+) -> Translation:
+    voc, isc, vmp, imp = points
+    suns, rise = row.irradiance / 1000, row.temperature - 25
+    dimming = math.log(suns)
+    low_light_power = _low_light_power(sheet, stc, translation)
+
+    curve = DiodeCurve(translation.apply(stc, sheet.voc, suns, row.temperature))
+    light = _CURRENT_EXPONENT_SPREAD * dimming
+    alpha, exponent = _share(isc / curve.isc - 1, _rounding(isc, sheet.isc), sheet.alpha_isc, rise, light)
+    light = _VOC_SLOPE_SPREAD * translation.voc_slope * dimming
+    beta, slope = _share(voc / curve.voc - 1, _rounding(voc, sheet.voc), sheet.beta_voc, rise, light)
+    translation = replace(
+        translation,
+        alpha_isc=translation.alpha_isc + alpha,
+        beta_voc=translation.beta_voc + beta,
+        current_exponent=1 + exponent * _CURRENT_EXPONENT_SPREAD,
+        voc_slope=translation.voc_slope * (1 + slope * _VOC_SLOPE_SPREAD),
+    )
+
+    def settled(gamma_pmp: float, power: float) -> Translation:
+        hot = match_heat(translation, stc, sheet.voc, sheet.pmp, gamma_pmp)
+        return match_power(hot, stc, sheet.voc, _LOW_SUNS, 25.0, power)
+
+    def row_power(candidate: Translation) -> float:
+        return float(peak_power(candidate.apply(stc, sheet.voc, suns, row.temperature)))
+
+    spread = TECHNOLOGIES[traits.technology].low_light_spread if sheet.low_light is None else 0.0
+    power = row_power(settled(traits.gamma_pmp, low_light_power))
+    light = 1 - row_power(settled(traits.gamma_pmp, low_light_power * (1 - spread))) / power
+    rounding = _rounding(vmp, imp, sheet.vmp, sheet.imp)
+    gamma, gain = _share(vmp * imp / power - 1, rounding, sheet.gamma_pmp, rise, light)
+    return settled(traits.gamma_pmp + gamma, low_light_power * (1 + gain * spread))

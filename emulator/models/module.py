@@ -1,0 +1,184 @@
+"""A PV module: five parameters at STC, and how they move with light and heat."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from ..curves import DiodeCurve, Parameters
+from ..curves.diode import key_points
+from ..datasheets.assumptions import traits_of
+from ..datasheets.datasheet import Datasheet
+from ..datasheets.technology import TECHNOLOGIES
+from ..errors import InputError
+from ..interfaces import Model
+from .translation import THERMAL_VOLTAGE, Translation
+from .translation_papers import CharuTranslation, FengTranslation
+from .translation_tuning import match_heat, open_circuit_voltage, parameters_at_stc, peak_power
+
+AnyTranslation = Translation | CharuTranslation | FengTranslation
+
+_TRANSLATIONS: dict[str, type[AnyTranslation]] = {
+    kind.kind: kind for kind in (Translation, CharuTranslation, FengTranslation)
+}
+_DARK = 1e-9  # W/m2, far below starlight
+_BRIGHTEST = 1e5  # W/m2
+_COLDEST, _HOTTEST = -100.0, 150.0  # degC
+_OPEN_SHUNT = 1e12  # ohm
+
+
+def check_conditions(irradiance: float, temperature: float) -> None:
+    if not -math.inf < irradiance <= _BRIGHTEST:
+        raise InputError(f"The irradiance must be a number of W/m2 up to {_BRIGHTEST:g}, not {irradiance:g}.")
+    if not _COLDEST <= temperature <= _HOTTEST:
+        hint = f" If that is kelvin, give {temperature - 273.15:.4g}." if 200 < temperature < 400 else ""
+        raise InputError(f"The cell temperature must be {_COLDEST:g} to {_HOTTEST:g} degC, not {temperature:g}.{hint}")
+
+
+@dataclass(frozen=True)
+class Module(Model):
+    """Made by `fit_datasheet`, `load_model` or `from_parameters`."""
+
+    parameters: Parameters  # at STC
+    translation: AnyTranslation
+    cells: int  # in series
+    name: str = "module"
+    technology: str = "c-si"
+    half_cut: bool = False
+    noct_temperature: float | None = None  # degC
+    datasheet: Datasheet | None = field(default=None, repr=False)
+    method: str = "auto"  # of the fit that made it
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+    history: tuple[float, ...] = field(default=(), repr=False, compare=False)  # a search's best cost; not stored
+
+    def parameters_at(self, irradiance: float = 1000.0, temperature: float = 25.0) -> Parameters:
+        """The five parameters at an irradiance [W/m2] and a cell temperature [degC]."""
+        irradiance, temperature = float(irradiance), float(temperature)
+        check_conditions(irradiance, temperature)
+        if irradiance == 1000.0 and temperature == 25.0:
+            return self.parameters
+        lit = self.translation.apply(self.parameters, self._voc, max(irradiance, _DARK) / 1000, temperature)
+        return lit if irradiance >= _DARK else lit._replace(photocurrent=0.0)
+
+    def curve(self, irradiance: float = 1000.0, temperature: float = 25.0) -> DiodeCurve:
+        return DiodeCurve(self.parameters_at(irradiance, temperature))
+
+    @property
+    def ideality(self) -> float:
+        """The ideality factor of one cell at STC."""
+        return self.parameters.nNsVth / (self.cells * THERMAL_VOLTAGE)
+
+    @property
+    def mpdi(self) -> float | None:
+        """%MPDI: how far the true peak power at STC is from the datasheet's [%]."""
+        return 100 * abs(self._stc.pmp / self.datasheet.pmp - 1) if self.datasheet else None
+
+    @property
+    def omdi(self) -> float | None:
+        """OMDI: the sum of the errors of Pmp [W], Imp [A], Isc [A] and Voc [V] at STC, each as a magnitude."""
+        sheet, stc = self.datasheet, self._stc
+        if sheet is None:
+            return None
+        return abs(stc.pmp - sheet.pmp) + abs(stc.imp - sheet.imp) + abs(stc.isc - sheet.isc) + abs(stc.voc - sheet.voc)
+
+    @cached_property
+    def _stc(self) -> DiodeCurve:
+        return DiodeCurve(self.parameters)
+
+    @cached_property
+    def _voc(self) -> float:
+        return open_circuit_voltage(self.parameters)
+
+    @classmethod
+    def from_parameters(
+        cls, parameters: Parameters, irradiance: float = 1000.0, temperature: float = 25.0, **known: Any
+    ) -> Module:
+        """The module that has exactly these parameters at an irradiance [W/m2] and a cell temperature [degC].
+
+        `known` takes a datasheet's other keys: name, cells, technology, alpha_isc, beta_voc, gamma_pmp, noct, half_cut.
+        """
+        check_conditions(irradiance, temperature)
+        if irradiance < 1:
+            raise InputError(f"A module cannot be made from a curve at {irradiance:g} W/m2.")
+        given = _checked(parameters)
+        suns = irradiance / 1000
+        stc = parameters_at_stc(Translation(), given, suns, temperature)
+        shape_with_heat = Translation()
+        for _ in range(3):  # the coefficients refer to STC, which is known only once they are
+            voc, isc, _, _ = key_points(stc)
+            sheet = Datasheet(voc, isc, 0.8 * voc, 0.92 * isc, **known)  # a usual knee: this curve is not on trial
+            traits = traits_of(sheet)
+            translation = replace(
+                shape_with_heat,
+                alpha_isc=traits.alpha_isc,
+                beta_voc=traits.beta_voc,
+                voc_slope=traits.nnsvth / voc,
+                shunt_exponent=TECHNOLOGIES[traits.technology].shunt_exponent,
+            )
+            translation = shape_with_heat = match_heat(translation, stc, voc, peak_power(stc), traits.gamma_pmp)
+            stc = parameters_at_stc(translation, given, suns, temperature)
+        return cls(
+            given if (irradiance, temperature) == (1000, 25) else stc,
+            translation,
+            traits.cells,
+            name=known.get("name") or f"{peak_power(stc):.4g} W module",
+            technology=traits.technology,
+            half_cut=traits.half_cut,
+            noct_temperature=sheet.noct.temperature if sheet.noct else None,
+            method="parameters",
+            notes=traits.notes,
+            warnings=traits.warnings,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "kind": "module",
+            "name": self.name,
+            "technology": self.technology,
+            "cells": self.cells,
+            "half_cut": self.half_cut,
+            "noct_temperature": self.noct_temperature,
+            "method": self.method,
+            "parameters": _checked(self.parameters)._asdict(),
+            "translation": {"kind": self.translation.kind, **asdict(self.translation)},
+            "datasheet": self.datasheet.to_dict() if self.datasheet else None,
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Module:
+        numbers = dict(stored["translation"])
+        translation = _TRANSLATIONS[numbers.pop("kind")](**{key: float(value) for key, value in numbers.items()})
+        noct = stored.get("noct_temperature")
+        module = cls(
+            _checked(Parameters(**stored["parameters"])),
+            translation,
+            int(stored["cells"]),
+            name=str(stored["name"]),
+            technology=str(stored["technology"]),
+            half_cut=bool(stored.get("half_cut")),
+            noct_temperature=None if noct is None else float(noct),
+            datasheet=Datasheet(**stored["datasheet"]) if stored.get("datasheet") else None,
+            method=str(stored.get("method", "auto")),
+            notes=tuple(map(str, stored.get("notes", ()))),
+            warnings=tuple(map(str, stored.get("warnings", ()))),
+        )
+        if module.cells < 1 or module.technology not in TECHNOLOGIES:
+            raise ValueError("its cells or its technology are impossible")
+        for irradiance in (_DARK, 200.0, _BRIGHTEST):  # an edited file must fail now, not in the middle of a run
+            for temperature in (_COLDEST, _HOTTEST):
+                _checked(module.parameters_at(irradiance, temperature))
+        return module
+
+
+def _checked(parameters: Parameters) -> Parameters:
+    il, i0, rs, rsh, a = map(float, parameters)
+    rsh = _OPEN_SHUNT if rsh == math.inf else rsh
+    if not (all(0 < value < math.inf for value in (il, i0, rsh, a)) and 0 <= rs < math.inf):
+        raise InputError(f"The five parameters must be finite and positive (Rs may be 0), not {tuple(parameters)}.")
+    return Parameters(il, i0, rs, rsh, a)

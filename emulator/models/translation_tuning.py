@@ -1,0 +1,107 @@
+"""Set a translation's numbers so that the power does what a datasheet, or its technology, says."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..curves import Parameters
+from ..curves.diode import junction_root, junction_root_scalar, key_points
+from ..errors import InputError
+from ..optimisers.roots import SCALAR, VECTOR, Maths, Number, rising_root
+from .translation import Translation
+
+HOT = 50.0  # degC, where the power coefficient is met exactly
+_MOST_HEAT_EXPONENT = 8.0
+_MOST_LEAK = 0.5
+_MOST_SHARPENING = 0.7  # the ideality in darkness falls by at most exp() of this
+
+
+def open_circuit_voltage(parameters: Parameters) -> float:
+    il, i0, _, rsh, a = parameters
+    return a * junction_root_scalar(i0, a / rsh, il)
+
+
+def peak_power(parameters: Parameters, xp: Maths = SCALAR) -> Number:
+    """Pmp [W] of one lit curve or, with VECTOR, of parameters that are arrays."""
+    if xp is SCALAR:
+        _, _, vmp, imp = key_points(parameters)
+        return vmp * imp
+    il, i0, rs, rsh, a = parameters
+
+    def current(u: Number) -> Number:
+        return il - i0 * np.expm1(u) - a * u / rsh
+
+    def past_peak(u: Number) -> Number:  # V - I |dV/dI|, on a scale where it is nearly straight
+        amps = np.maximum(current(u), 0.0)
+        return np.log1p(u) - np.log1p(amps * (2 * rs / a + 1 / (i0 * np.exp(u) + a / rsh)))
+
+    u_oc = junction_root(i0, a / rsh, il)
+    u = rising_root(past_peak, 0.5 * u_oc, u_oc, 1e-6, VECTOR)
+    return current(u) * (a * u - rs * current(u))
+
+
+def match_heat(
+    translation: Translation, stc: Parameters, voc: Number, pmp: Number, gamma_pmp: Number, xp: Maths = SCALAR
+) -> Translation:
+    """Let the knee soften with heat just fast enough to meet a power coefficient [%/K]."""
+    wanted = pmp * (1 + 0.01 * gamma_pmp * (HOT - 25))
+
+    def softened(exponent: Number) -> Translation:
+        return replace(translation, ideality_exponent=1 + exponent, series_exponent=1 + exponent)
+
+    def shortfall(exponent: Number) -> Number:
+        return 1 - peak_power(softened(exponent).apply(stc, voc, 1.0, HOT, xp), xp) / wanted
+
+    return softened(rising_root(shortfall, -_MOST_HEAT_EXPONENT, _MOST_HEAT_EXPONENT, 1e-7, xp))
+
+
+def match_power(
+    translation: Translation, stc: Parameters, voc: float, suns: float, temperature: float, wanted: float
+) -> Translation:
+    """Bring the power in dim light to `wanted` [W], or as near as is physical.
+
+    Less power takes a leak. For more, the shunt first recedes with the light, and then the junction gets more ideal.
+    """
+
+    def dimmed(loss: float) -> Translation:
+        if loss >= 0:
+            return replace(translation, dim_leak=translation.dim_leak + _MOST_LEAK * loss)
+        receding, sharpening = min(-loss, 1.0), math.exp(_MOST_SHARPENING * min(loss + 1, 0.0))
+        return replace(
+            translation,
+            dim_leak=translation.dim_leak * (1 - receding),
+            shunt_exponent=translation.shunt_exponent + receding * (1 - translation.shunt_exponent),
+            dim_ideality=translation.dim_ideality * sharpening,
+            voc_slope=translation.voc_slope * sharpening,
+        )
+
+    def shortfall(loss: float) -> Number:
+        return 1 - peak_power(dimmed(loss).apply(stc, voc, suns, temperature)) / wanted
+
+    return dimmed(rising_root(shortfall, -2.0, 1.0, 1e-7))
+
+
+def parameters_at_stc(translation: Translation, known: Parameters, suns: float, temperature: float) -> Parameters:
+    """The inverse of `Translation.apply`, by correcting a guess until it translates to what is known."""
+
+    def figures(parameters: Parameters) -> tuple[float, ...]:  # the translation nearly scales each of these alone
+        il, i0, rs, rsh, a = parameters
+        return il, a * math.log1p(il / i0), rs, rsh, a
+
+    wanted = figures(known)
+    guess: tuple[float, ...] = (wanted[0] / suns, *wanted[1:])
+    for _ in range(200):
+        il, unshunted_voc, rs, rsh, a = guess
+        try:
+            stc = Parameters(il, il / math.expm1(unshunted_voc / a), rs, rsh, a)
+            got = figures(translation.apply(stc, open_circuit_voltage(stc), suns, temperature))
+        except (OverflowError, ZeroDivisionError):
+            break
+        ratios = [goal / value if value else 1.0 for goal, value in zip(wanted, got, strict=True)]
+        if max(abs(ratio - 1) for ratio in ratios) < 1e-13:
+            return stc
+        guess = tuple(value * ratio**0.8 for value, ratio in zip(guess, ratios, strict=True))
+    raise InputError(
+        f"No module at STC has this curve at {1000 * suns:g} W/m2 and {temperature:g} degC. Check both values."
+    )
