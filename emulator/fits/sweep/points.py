@@ -1,0 +1,96 @@
+"""A sweep's points, checked, sorted and scaled so that Voc and Isc are about 1 whatever the device."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from ...curves import Floats
+from ...errors import InputError
+
+Mask = NDArray[np.bool_]
+
+MIN_POINTS = 5
+_OVERFLOW = 1e30  # instruments write 9.9e37 for a reading that they could not take
+
+
+@dataclass(frozen=True)
+class Points:
+    v: Floats  # rising, in units of `volts`
+    i: Floats  # in units of `amps`, delivered current positive
+    index: NDArray[np.intp]  # each point's place in the caller's arrays
+    volts: float  # V, about Voc
+    amps: float  # A, about Isc
+
+    def __len__(self) -> int:
+        return len(self.v)
+
+    def where(self, keep: Mask | NDArray[np.intp]) -> Self:
+        return replace(self, v=self.v[keep], i=self.i[keep], index=self.index[keep])
+
+    def thinned(self, count: int) -> Self:
+        """At most `count` points, spread as all of them are."""
+        return self if len(self) <= count else self.where(np.linspace(0, len(self) - 1, count).astype(np.intp))
+
+
+def running_median(values: Floats, reach: int) -> Floats:
+    """The median of each value and `reach` neighbours on either side; near the ends, of the first or last window."""
+    reach = min(reach, (len(values) - 1) // 2)
+    middles = np.partition(sliding_window_view(values, 2 * reach + 1), reach, axis=1)[:, reach]
+    return middles[np.clip(np.arange(len(values)) - reach, 0, len(middles) - 1)]
+
+
+def without_spikes(values: Floats, reach: int) -> Floats:
+    """A running median that leaves a falling sequence exactly as it is, its ends included."""
+    return running_median(np.r_[[values[0]] * reach, values, [values[-1]] * reach], reach)[reach : len(values) + reach]
+
+
+def as_arrays(voltage: ArrayLike, current: ArrayLike) -> tuple[Floats, Floats]:
+    try:
+        volts, amps = np.array(voltage, dtype=float).squeeze(), np.array(current, dtype=float).squeeze()
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A sweep's voltages and currents must be numbers: {error}.") from error
+    if volts.ndim > 1 or volts.shape != amps.shape:
+        raise InputError(
+            f"A sweep needs one current for each voltage, in two flat lists; their shapes are {volts.shape} and "
+            f"{amps.shape}."
+        )
+    return np.atleast_1d(volts), np.atleast_1d(amps)
+
+
+def scaled_points(volts: Floats, amps: Floats) -> tuple[Points, list[str]]:
+    """The usable points, and notes on what was understood. InputError unless they can be a lit PV device's."""
+    notes = []
+    index = np.flatnonzero((np.abs(volts) < _OVERFLOW) & (np.abs(amps) < _OVERFLOW))
+    if missing := len(volts) - len(index):
+        notes.append(f"Left out {missing} of {len(volts)} points, which hold no finite reading.")
+    index = index[np.lexsort((-amps[index], volts[index]))]
+    v, i = volts[index], amps[index]
+    if (distinct := len(np.unique(v))) < MIN_POINTS:
+        raise InputError(f"A sweep needs at least {MIN_POINTS} points at different voltages; this one has {distinct}.")
+
+    forward = np.flatnonzero(v >= 0)
+    few = max(1, min(len(forward) // 5, max(3, len(forward) // 30)))
+    isc = float(np.median(i[forward[:few]])) if len(forward) else 0.0
+    if isc < 0 and np.median(i[-few:]) > isc:
+        i, isc = -i, -isc
+        notes.append("The current is negative at short circuit, as a SourceMeter reads it: its sign was reversed.")
+    smooth = without_spikes(i, 2)
+    delivering = np.count_nonzero((v > 0) & (smooth > 0))
+    if isc <= 0 or not delivering or isc < 0.5 * np.median(smooth[(v > 0) & (smooth > 0)]):
+        raise InputError(
+            "The sweep has no part where a device delivers power, with a current that falls as the voltage rises. "
+            "It may be a dark curve or not a PV device; else check the polarity and which column is which."
+        )
+    if delivering < 3:
+        raise InputError(
+            f"Only {delivering} of the sweep's points lie where the device delivers power, and a fit needs 3 there. "
+            "If it was lit, sweep again in finer steps from 0 V to Voc."
+        )
+    last = np.count_nonzero(v <= 0) + delivering - 1  # counting is proof against noise about zero current
+    voc = float(v[last])
+    if last + 1 < len(v) and smooth[last] > 0 >= smooth[last + 1]:
+        voc += float((v[last + 1] - v[last]) * smooth[last] / (smooth[last] - smooth[last + 1]))
+    return Points(v / voc, i / isc, index, voc, isc), notes
