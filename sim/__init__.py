@@ -1,1 +1,21 @@
-"""Simulated instruments."""
+"""Simulated instruments and devices under test."""
+
+from .faults import FAULT_KINDS, Fault
+from .instrument import SimulatedInstrument
+from .link import SimLink
+from .loads import Load, make_load
+from .registry import SOURCE_NAMES, TRACER_NAMES, create_instrument
+from .sources.source import SimulatedSource
+
+__all__ = [
+    "FAULT_KINDS",
+    "SOURCE_NAMES",
+    "TRACER_NAMES",
+    "Fault",
+    "Load",
+    "SimLink",
+    "SimulatedInstrument",
+    "SimulatedSource",
+    "create_instrument",
+    "make_load",
+]

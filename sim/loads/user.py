@@ -1,0 +1,117 @@
+"""A user's own tracking algorithm: loading it from a file, and blaming the right line when it fails."""
+
+import inspect
+import math
+import numbers
+import sys
+import traceback
+import types
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+from ...emulator.errors import InputError
+
+_CONTRACT = "step(self, voltage, current) that returns the voltage to hold"
+
+
+class UserAlgorithm:
+    """Wraps any object with `step(voltage, current)` and, if it likes, `reset()`."""
+
+    def __init__(self, algorithm: Any) -> None:
+        self._algorithm = algorithm
+        self._name = type(algorithm).__name__
+        if not callable(getattr(algorithm, "step", None)):
+            raise InputError(f"{self._name} cannot be a load: it needs a method {_CONTRACT}.")
+        code = getattr(inspect.unwrap(algorithm.step), "__code__", None)
+        self._file, self._line = (code.co_filename, code.co_firstlineno) if code else (self._name, None)
+
+    def reset(self) -> None:
+        if hasattr(self._algorithm, "reset"):
+            with _blame(self._file, f"{self._name}.reset", self._line):
+                self._algorithm.reset()
+
+    def step(self, voltage: float, current: float) -> float:
+        stdout, sys.stdout = sys.stdout, sys.stderr  # as _blame does, without its cost on every step
+        try:
+            target = self._algorithm.step(voltage, current)
+        except (Exception, SystemExit) as error:
+            raise _explain(error, self._file, self._call(voltage, current), self._line) from error
+        finally:
+            sys.stdout = stdout
+        is_number = isinstance(target, float | numbers.Real) and not isinstance(target, bool)
+        if not (is_number and abs(target) <= sys.float_info.max and math.isfinite(target)):
+            raise InputError(
+                f"{_place(self._file, self._line)}: {self._call(voltage, current)} returned {target!r:.40}. "
+                "It must return the voltage to hold, as a finite number."
+            )
+        return float(target)
+
+    def _call(self, voltage: float, current: float) -> str:
+        return f"{self._name}.step({voltage:.6g}, {current:.6g})"
+
+
+def algorithm_from_file(path: Path, class_name: str, arguments: Mapping[str, object], rate: float) -> UserAlgorithm:
+    """Runs the file and makes one instance. A constructor that has a parameter `rate` is told the rate [Hz]."""
+    module = _run_file(path)
+    found = getattr(module, class_name, None)
+    if not inspect.isclass(found):
+        raise InputError(f"{path} has no class {class_name!r}. {_candidates(module)}")
+    with _blame(str(path), f"making a {class_name}"):
+        told = {"rate": rate} if "rate" in inspect.signature(found.__init__).parameters else {}
+        instance = found(**told, **arguments)
+    return UserAlgorithm(instance)
+
+
+def _candidates(module: types.ModuleType) -> str:
+    names = [name for name, value in vars(module).items() if inspect.isclass(value) and hasattr(value, "step")]
+    if names:
+        return f"Write FILE.py:CLASS, with one of {', '.join(names)}."
+    return f"It needs one with a method {_CONTRACT}."
+
+
+def _run_file(path: Path) -> types.ModuleType:
+    try:
+        source = path.read_bytes()
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"Cannot read the load's file {path}: {reason}.") from error
+    if source.startswith((b"\xff\xfe", b"\xfe\xff")):  # as PowerShell saves it
+        source = source.decode("utf-16", "replace").encode()
+    module = types.ModuleType(f"_pvemu_load_{path.stem}")
+    module.__file__ = str(path.resolve())
+    sys.modules[module.__name__] = module  # dataclasses look their module up
+    folder = str(path.resolve().parent)
+    sys.path.insert(0, folder)  # it may import its neighbours, as a script may
+    try:
+        with _blame(str(path), "loading it"):
+            exec(compile(source, str(path), "exec"), vars(module))
+    finally:
+        if folder in sys.path:
+            sys.path.remove(folder)
+    return module
+
+
+@contextmanager
+def _blame(file: str, doing: str, line: int | None = None) -> Iterator[None]:
+    """Runs a user's code. What it prints goes to standard error, since standard output is for results."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except (Exception, SystemExit) as error:
+        raise _explain(error, file, doing, line) from error
+
+
+def _explain(error: BaseException, file: str, doing: str, line: int | None) -> InputError:
+    for frame in traceback.extract_tb(error.__traceback__):
+        if frame.filename == file:
+            line = frame.lineno
+    reason = str(error)
+    if isinstance(error, SyntaxError):
+        file, line, reason = error.filename or file, error.lineno, error.msg
+    return InputError(f"{_place(file, line)}: {doing} raised {type(error).__name__}{': ' if reason else ''}{reason}")
+
+
+def _place(file: str, line: int | None) -> str:
+    return f"{file}, line {line}" if line else file

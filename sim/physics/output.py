@@ -1,0 +1,52 @@
+"""One output of a source: its switch, its protection latch and the curve that it holds."""
+
+from .characteristic import DARK, Characteristic
+from .terminals import Load, Terminals
+
+
+class Output:
+    """Every change takes effect at `time_s`, so advance it first."""
+
+    def __init__(self, time_s: float, load: Load) -> None:
+        self.time_s = time_s
+        self.load = load
+        self.curve: Characteristic = DARK
+        self.terminals = Terminals()
+        self.enabled = False  # as programmed; a trip leaves it as it was
+        self.tripped: str | None = None  # the cause, latched
+        self.on = False  # really live
+        self.times_switched_on = 0
+
+    def switch(self, enabled: bool) -> None:
+        self.enabled = enabled
+        self._follow_switch()
+
+    def trip(self, cause: str) -> None:
+        self.tripped = self.tripped or cause
+        self._follow_switch()
+
+    def clear_trip(self, resume: bool) -> None:
+        """With `resume`, the output returns to its programmed state; without, a tripped output stays off."""
+        if self.tripped and not resume:
+            self.enabled = False
+        self.tripped = None
+        self._follow_switch()
+
+    def advance(self, time_s: float) -> None:
+        seconds = time_s - self.time_s
+        if seconds > 0:
+            self.time_s = time_s
+        else:
+            seconds = 0.0
+        if self.on:
+            self.load.draw(self.curve, self.terminals, seconds)
+            if self.terminals.overload:
+                self.trip(self.terminals.overload)
+
+    def _follow_switch(self) -> None:
+        was_on, self.on = self.on, self.enabled and not self.tripped
+        if self.on and not was_on:
+            self.times_switched_on += 1
+        if was_on and not self.on:
+            self.terminals.overload = None
+            self.load.draw(DARK, self.terminals, 0.0)

@@ -1,0 +1,42 @@
+"""The output of a solar array simulator."""
+
+import math
+from typing import NamedTuple
+
+from ..noise import Meter, Noise
+from .characteristic import Point
+from .output import Output
+from .terminals import Load
+
+
+class Rating(NamedTuple):
+    voltage: float  # V
+    current: float  # A
+    power: float  # W
+    steepest: float = math.inf  # A/V
+
+
+class SolarOutput(Output):
+    """It follows its curve at once, since its loop is far faster than its interface."""
+
+    def __init__(self, time_s: float, load: Load, rating: Rating) -> None:
+        super().__init__(time_s, load)
+        self.rating = rating
+        # Guessed: a floor of a few parts per million of the rating, and 0.01 % of the reading.
+        self._voltmeter = Meter(1e-3, 1e-6 * rating.voltage, 1e-4)
+        self._ammeter = Meter(1e-5, 3e-6 * rating.current, 1e-4)
+
+    def measure_voltage(self, noise: Noise) -> float:
+        return self._voltmeter.read(self.terminals.voltage, noise)
+
+    def measure_current(self, noise: Noise) -> float:
+        return self._ammeter.read(self.terminals.current, noise)
+
+    def measure(self, noise: Noise) -> Point:
+        return self.measure_voltage(noise), self.measure_current(noise)
+
+    @property
+    def in_constant_current(self) -> bool:
+        """Whether it works on the flat side of its curve."""
+        volts, amps = self.curve
+        return self.on and self.terminals.current * volts[-1] > self.terminals.voltage * amps[0]

@@ -1,0 +1,20 @@
+"""The instrument's side of SCPI and IEEE 488.2."""
+
+from .errors import ScpiError
+from .headers import command
+from .instrument import ScpiInstrument
+from .parameters import boolean, channel_list, choice, integer, limit, number, numbers, string
+
+__all__ = [
+    "ScpiError",
+    "ScpiInstrument",
+    "boolean",
+    "channel_list",
+    "choice",
+    "command",
+    "integer",
+    "limit",
+    "number",
+    "numbers",
+    "string",
+]

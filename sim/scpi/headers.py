@@ -1,0 +1,88 @@
+"""Maps headers, in any spelling that SCPI allows, to the methods that handle them."""
+
+import inspect
+import re
+import sys
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import NamedTuple, TypeVar
+
+from .errors import ScpiError
+from .parameters import short_form
+
+Handler = Callable[..., str | None]
+_H = TypeVar("_H", bound=Handler)
+_NODE = re.compile(r"(\[?):?([*A-Za-z0-9]+)(#?):?\]?")
+_MAX_HEADER_LENGTH = 120
+
+
+def command(*patterns: str, coupled: bool = False) -> Callable[[_H], _H]:
+    """Marks a method as the handler of headers written as in a manual: `[SOURce#:]VOLTage[:LEVel]?`.
+
+    The method takes the parameters as text, and its signature says how many there may be. `#` allows a numeric
+    suffix, passed as the keyword `suffix` if it was sent. A method with a keyword `node` is told which of its
+    patterns matched, by the short form of the last required node. Coupled commands are checked together: see `defer`.
+    """
+
+    def mark(method: _H) -> _H:
+        vars(method)["scpi"] = (patterns, coupled)
+        return method
+
+    return mark
+
+
+class Command(NamedTuple):
+    handler: Handler
+    fewest: int  # parameters
+    most: int
+    coupled: bool
+    keywords: dict[str, int | str]
+
+
+def _expression(pattern: str) -> re.Pattern[str]:
+    expression = ""
+    for optional, keyword, suffix in _NODE.findall(pattern):
+        node = f":(?:{re.escape(keyword.upper())}|{re.escape(short_form(keyword))})" + (r"(\d*)" if suffix else "")
+        expression += f"(?:{node})?" if optional else node
+    return re.compile(expression + (r"\?" if pattern.endswith("?") else ""))
+
+
+def _last_node(pattern: str) -> str:
+    return short_form([keyword for optional, keyword, _ in _NODE.findall(pattern) if not optional][-1])
+
+
+@cache
+def _commands(instrument_class: type) -> list[tuple[re.Pattern[str], Command]]:
+    """A subclass's patterns come first, and its methods replace those of the same name."""
+    commands = []
+    for base in instrument_class.__mro__:
+        for name, method in vars(base).items():
+            if not inspect.isfunction(method) or "scpi" not in vars(method):
+                continue
+            patterns, coupled = vars(method)["scpi"]
+            handler = getattr(instrument_class, name)
+            parameters = list(inspect.signature(handler).parameters.values())[1:]
+            positional = [p for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
+            fewest = sum(p.default is p.empty for p in positional)
+            most = sys.maxsize if any(p.kind is p.VAR_POSITIONAL for p in parameters) else len(positional)
+            wants_node = any(p.name == "node" for p in parameters)
+            for pattern in patterns:
+                keywords: dict[str, int | str] = {"node": _last_node(pattern)} if wants_node else {}
+                commands.append((_expression(pattern), Command(handler, fewest, most, coupled, keywords)))
+    return commands
+
+
+@lru_cache(maxsize=2048)
+def resolve(instrument_class: type, path: str, header: str) -> tuple[Command, str]:
+    """The command that a header names below a path, and the path for the next header of the message."""
+    if "?" in header[:-1]:
+        raise ScpiError(-103)
+    common = header.startswith(("*", ":*"))
+    full = (header if header.startswith(":") else f":{header}" if common else f"{path}:{header}").upper()
+    if len(full) <= _MAX_HEADER_LENGTH:
+        for expression, found in _commands(instrument_class):
+            if match := expression.fullmatch(full):
+                digits = next(filter(None, match.groups()), None)
+                keywords = found.keywords | {"suffix": int(digits)} if digits else found.keywords
+                return found._replace(keywords=keywords), path if common else full.rpartition(":")[0]
+    raise ScpiError(-113)

@@ -1,0 +1,1 @@
+"""Simulated sources: one wire dialect in each file, over the shared physics."""
