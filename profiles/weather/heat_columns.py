@@ -1,0 +1,150 @@
+"""Choosing the columns that set the cell temperature: the module's, the air's, and the wind."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...emulator.errors import InputError
+from ..bounds import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from ..options import ProfileOptions, flag
+from ..points import Floats
+from . import units, vocabulary
+from .record import Remarks
+from .table import Column, Table
+from .timeline import Timeline
+
+_AIR_RANGE = (LOWEST_TEMPERATURE, 65.0)  # degC
+_MODULE_RANGE = (LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE)
+_HIGHEST_WIND = 75.0  # m/s
+_CODES = (-99.0, -99.9, -99.99, 999.0, 999.9)
+
+
+class Heat(NamedTuple):
+    module: Floats | None  # degC
+    air: Floats | None  # degC
+    wind: Floats | None  # m/s
+
+
+class _Reading(NamedTuple):
+    values: Floats
+    unit: str
+    doubt: str = ""
+
+
+def find_heat(
+    table: Table,
+    columns: list[Column],
+    timeline: Timeline,
+    options: ProfileOptions,
+    remarks: Remarks,
+    *,
+    bare_is_cell: bool,
+    panel_is_logger: bool,
+) -> Heat:
+    """A bare "temperature" is the air's in a log and the cells' in a drawn profile (`bare_is_cell`)."""
+    readings = [column for column in columns if not column.kind and not column.has(vocabulary.NOT_A_READING)]
+    thermometers = [column for column in readings if _is_temperature(column)]
+    modules = [column for column in thermometers if column.has(vocabulary.MODULE)]
+    if panel_is_logger:
+        modules = [column for column in modules if not re.match(r"panel t", column.words)]
+    others = [column for column in thermometers if not column.has(vocabulary.MODULE)]
+    airs = [column for column in others if column.has(vocabulary.AIR)]
+    (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
+    winds = [column for column in readings if column.has(vocabulary.WIND) and not column.has(vocabulary.NOT_WIND_SPEED)]
+    american = any(units.temperature_unit(column.label) == "F" for column in thermometers)
+
+    def choose(what: str, option: str, found: list[Column], read: Callable[[Column], _Reading]) -> Floats | None:
+        wanted = getattr(options, option)
+        if wanted is not None:
+            found = [] if wanted.lower() == "none" else table.named(wanted, flag(option))[:1]
+        for column, reading in _usable(found, read, wanted is not None, remarks):
+            remarks.notes.append(f"{what} is {column} ({reading.unit}).")
+            if reading.doubt:
+                remarks.warnings.append(
+                    f"{column} has no unit, and {reading.doubt}; --temperature-unit overrides this."
+                )
+            return reading.values
+        return None
+
+    degrees = partial(_temperature, timeline=timeline, given_unit=options.temperature_unit, american=american)
+    if any(
+        value is not None for value in (options.air_temperature_column, options.air_temperature, options.thermal_model)
+    ):
+        modules = []  # the user asks for the model
+    module = choose("Module temperature", "module_temperature_column", modules, partial(degrees, span=_MODULE_RANGE))
+    if options.air_temperature is not None or (module is not None and np.isfinite(module).all()):
+        air = None
+    else:
+        air = choose("Air temperature", "air_temperature_column", airs, partial(degrees, span=_AIR_RANGE))
+    speed = partial(_wind, timeline=timeline, given_unit=options.wind_unit)
+    uses_wind = options.thermal_model == "faiman" or (options.thermal_model is None and options.wind_column is not None)
+    return Heat(module, air, choose("Wind speed", "wind_column", winds, speed) if uses_wind else None)
+
+
+def _usable(
+    columns: list[Column], read: Callable[[Column], _Reading], insisted: bool, remarks: Remarks
+) -> Iterator[tuple[Column, _Reading]]:
+    for column in columns[:8]:
+        try:
+            yield column, read(column)
+        except InputError as error:
+            if insisted:
+                raise
+            remarks.warnings.append(f"Not used: {error}")
+
+
+def _is_temperature(column: Column) -> bool:
+    if column.has(vocabulary.OTHER_TEMPERATURE) or units.light_unit(column.label):
+        return False
+    is_placed = column.has(vocabulary.MODULE, vocabulary.AIR) and units.temperature_unit(column.label) is not None
+    return is_placed or column.has(vocabulary.TEMPERATURE)
+
+
+def _is_bare(column: Column) -> bool:
+    """Whether some part of its name is "temperature" and no more, so that it is not some instrument's own."""
+    name = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", column.label)
+    for part in re.split(r",| - |[:/|]", name):
+        words = vocabulary.words(part)
+        if vocabulary.TEMPERATURE.search(words) and all(map(vocabulary.NEUTRAL.fullmatch, words.split())):
+            return True
+    return False
+
+
+def _temperature(
+    column: Column, timeline: Timeline, given_unit: str | None, american: bool, span: tuple[float, float]
+) -> _Reading:
+    raw = np.clip(column.values[timeline.rows], -1e6, 1e6)
+    raw = np.where(np.isin(raw, _CODES) | (np.abs(raw) > 990), np.nan, raw) * units.tenths_scale(column.legend)
+    known = raw[np.isfinite(raw)]
+    if known.size == 0:
+        raise InputError(f"{column} holds no readings.")
+    unit = given_unit or units.temperature_unit(column.label) or units.temperature_unit(column.legend)
+    doubt = ""
+    if unit is None:
+        low, high = np.quantile(known, (0.05, 0.95))
+        if low > 200 and high < 400:
+            unit, doubt = "K", "its values are those of kelvin"
+        elif high > (52 if span == _AIR_RANGE else 100) and np.unique(known[known > 52]).size > 1:
+            unit, doubt = "F", "it is too hot for Celsius, so it is read as Fahrenheit"
+        elif american:
+            unit, doubt = "F", "it is read as Fahrenheit, as another column is"
+    values = (raw - 32) / 1.8 if unit == "F" else raw - 273.15 if unit == "K" else raw
+    name = {"K": "K", "F": "degF", "C": "degC"}.get(unit or "", "no unit given, so degC")
+    possible = (values >= span[0]) & (values <= span[1])
+    if possible.sum() < known.size / 2:
+        raise InputError(
+            f"{column} is mostly near {np.median(known):.4g}, impossible in {name[-4:]}. Try --temperature-unit."
+        )
+    return _Reading(np.where(possible, values, np.nan), name, doubt)
+
+
+def _wind(column: Column, timeline: Timeline, given_unit: str | None) -> _Reading:
+    unit = given_unit or units.wind_unit(column.label) or units.wind_unit(column.legend)
+    speed = column.values[timeline.rows] * units.wind_scale(unit or "m/s") * units.tenths_scale(column.legend)
+    possible = (speed > -1) & (speed < _HIGHEST_WIND)
+    if not possible.any() or np.median(speed[np.isfinite(speed)]) > _HIGHEST_WIND / 2:
+        raise InputError(f"{column} holds no possible wind speeds.")
+    return _Reading(np.where(possible, np.maximum(speed, 0.0), np.nan), unit or "no unit given, so m/s")

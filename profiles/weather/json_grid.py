@@ -1,0 +1,53 @@
+"""Weather in JSON, laid out as the same service's CSV would be: facts, a header, then rows."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from ...emulator.errors import InputError
+from ...emulator.files.grid import Grid
+
+_DEEPEST = 6
+
+
+def grid_from_json(text: str) -> Grid:
+    """The largest table in it: a list of records, or an object of equally long lists."""
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        try:
+            document = [json.loads(line) for line in text.splitlines() if line.strip()]
+        except (ValueError, RecursionError):
+            raise InputError(f"It starts as JSON but is not: {error}.") from None
+    parts = list(_parts("", document, _DEEPEST))
+    tables = [(key, columns) for key, part in parts if (columns := _columns(part))]
+    if not tables:
+        raise InputError("Its JSON holds no list of readings.")
+    key, columns = max(tables, key=lambda table: sum(map(len, table[1].values())))
+    facts: dict[str, str] = {}
+    for name, value in parts:
+        if not isinstance(value, dict | list):
+            facts.setdefault(name, _cell(value))
+    units = next((part for name, part in parts if name == f"{key}_units" and isinstance(part, dict)), {})
+    header = [f"{name} ({_cell(units[name])})" if name in units else name for name in columns]
+    rows = [list(map(_cell, row)) for row in zip(*columns.values(), strict=True)]
+    return Grid([list(facts)[:200], list(facts.values())[:200], [], header, *rows])
+
+
+def _parts(key: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+    yield key, value
+    if isinstance(value, dict) and depth:
+        for name, inner in value.items():
+            yield from _parts(name, inner, depth - 1)
+
+
+def _columns(part: Any) -> dict[str, list[Any]]:
+    if isinstance(part, list) and part and all(isinstance(record, dict) for record in part):
+        names = list(dict.fromkeys(name for record in part[:1000] for name in record))[:200]
+        return {name: [record.get(name) for record in part] for name in names}
+    lists = {name: value for name, value in part.items() if isinstance(value, list)} if isinstance(part, dict) else {}
+    return lists if len(lists) > 1 and len(set(map(len, lists.values()))) == 1 else {}
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None or isinstance(value, dict | list) else str(value).strip()

@@ -1,0 +1,164 @@
+"""From a file to Weather. The format is known by its content, never by its name."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ...emulator.errors import InputError
+from ...emulator.files.grid import Grid, read_grids
+from ..bounds import DAY_S
+from ..native import NATIVE_HEADER
+from ..options import ProfileOptions
+from ..points import Floats
+from . import vocabulary
+from .fixed_layouts import read_fixed_layout
+from .heat_columns import find_heat
+from .json_grid import grid_from_json
+from .light_columns import find_component, find_light
+from .origin import Origin, find_origin
+from .record import Remarks, Weather, counted, span_text
+from .table import Column, Table, find_table
+from .time_columns import Times, find_times
+from .timeline import Timeline, build_timeline, centred
+
+MAX_BYTES = 150_000_000
+MAX_ROWS = 3_000_000
+_MEANINGS = {
+    "instant": "an instant",
+    "start": "the start of its interval",
+    "middle": "the middle of its interval",
+    "end": "the end of its interval",
+}
+
+
+def read_weather(path: Path, options: ProfileOptions) -> tuple[Weather, Remarks]:
+    """Of a workbook, the first sheet that can be read, the longest first."""
+    grids = read_grids(path, MAX_BYTES, vocabulary.TELLING_WORDS)
+    if options.sheet is not None:
+        names = ", ".join(grid.name for grid in grids if grid.name) or "none"
+        grids = [grid for grid in grids if grid.name.casefold() == options.sheet.casefold()]
+        if not grids:
+            raise InputError(f"{path} has no sheet {options.sheet}. Its sheets: {names}.")
+    errors = []
+    for grid in sorted(grids, key=lambda grid: -len(grid.rows)):
+        remarks = Remarks()
+        if len(grids) > 1:
+            remarks.notes.append(f'Read the sheet "{grid.name}"; --sheet chooses another.')
+        try:
+            return weather_from_grid(grid, path.name, options, remarks), remarks
+        except InputError as error:
+            errors.append(error)
+    raise InputError(f"Cannot use {path}. {errors[0]}") from errors[0]
+
+
+def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: Remarks) -> Weather:
+    if len(grid.rows) > MAX_ROWS:
+        raise InputError(f"It has more than the limit of {MAX_ROWS:,} rows. Cut it to the part you need.")
+    table, origin = _table_and_origin(grid)
+    first_note = len(remarks.notes)
+    times = find_times(table, options, remarks)
+    timeline = build_timeline(table, times, origin, options, remarks)
+    columns = [column for column in table.columns if column not in times.columns]
+    is_native = [column.label for column in times.columns] == [NATIVE_HEADER[0]]
+    light = find_light(table, columns, timeline, options, remarks)
+    columns = [column for column in columns if column not in light.columns]
+    is_toa5 = origin.format.endswith("TOA5")
+    heat = find_heat(table, columns, timeline, options, remarks, bare_is_cell=times.elapsed, panel_is_logger=is_toa5)
+    if is_native and light.columns[0].label == NATIVE_HEADER[1]:
+        origin = Origin("a native profile")
+        _refuse_slips(table, timeline, light.columns[0], light.values)
+        for column in columns:
+            if column.label == NATIVE_HEADER[2] and heat.module is not None and heat.air is None:
+                _refuse_slips(table, timeline, column, heat.module)
+    marks = (
+        options.stamps
+        or origin.stamps
+        or times.marks
+        or _likely_marks(times, light.unit is not None and light.unit.is_energy)
+    )
+    weather = Weather(
+        name,
+        centred(timeline, marks, 0.0 if options.stamps else origin.delay_s),
+        light.values,
+        None if times.elapsed and marks == "instant" else timeline.step_s,
+        dated=times.dated,
+        averaged=marks != "instant" or origin.stamps is not None,
+        typical=timeline.typical,
+        in_plane=light.in_plane,
+        site=timeline.site,
+        air=heat.air,
+        module=heat.module,
+        wind=heat.wind,
+        shade=_shade(table, columns, timeline),
+    )
+    if options.tilt is not None:
+        dni, dhi = (find_component(columns, kind, light, timeline) for kind in ("dni", "dhi"))
+        weather = replace(weather, dni=dni and dni.values, dhi=dhi and dhi.values)
+    time_text = f"Read {name} as {origin.format}, {counted(timeline.rows.size, 'row')}. Time is "
+    time_text += " + ".join(map(str, times.columns))
+    if weather.step_s is not None:
+        time_text += f", every {span_text(timeline.step_s)}, each stamp marking {_MEANINGS[marks]}"
+    remarks.notes.insert(first_note, f"{time_text}.")
+    return weather if weather.step_s is None else _once_each(weather, remarks)
+
+
+def _table_and_origin(grid: Grid) -> tuple[Table, Origin]:
+    opening = "".join(grid.raw(row)[:200] for row in range(min(len(grid.rows), 5)))
+    if re.match(r'\s*(\[\s*)?\{\s*"', opening):
+        grid = grid_from_json("\n".join(map(grid.raw, range(len(grid.rows)))))
+    if fixed := read_fixed_layout(grid):
+        return fixed
+    table = find_table(grid)
+    return table, find_origin(table)
+
+
+def _likely_marks(times: Times, is_energy: bool) -> str:
+    """An energy is stamped when it is known, and only a clock that ends intervals says 24:00."""
+    return "end" if is_energy or (not times.elapsed and (times.stamps.seconds == DAY_S).any()) else "instant"
+
+
+def _refuse_slips(table: Table, timeline: Timeline, column: Column, values: Floats) -> None:
+    """In a profile that somebody wrote, an impossible value is a slip of the hand and not a logger's dropout."""
+    missing = timeline.rows[np.isnan(values)]
+    cells = column.read_cells() if missing.size else []
+    for row in missing.tolist():
+        if table.line is not None and not re.fullmatch(r"|nan?|-9+(\.9*0*)?", cells[row], re.IGNORECASE):
+            raise InputError(f"Line {table.line(row)} has {cells[row][:30]!r} for {column}, which is not possible.")
+
+
+def _shade(table: Table, columns: list[Column], timeline: Timeline) -> Floats | None:
+    numbered = [
+        (int(found[1] or 1), column) for column in columns if (found := vocabulary.SHADE.fullmatch(column.words))
+    ]
+    if not numbered:
+        return None
+    numbered.sort(key=lambda pair: pair[0])
+    if [number for number, _ in numbered] != list(range(1, len(numbered) + 1)):
+        raise InputError("Its shade columns must be shade_1, shade_2 and so on, with none left out.")
+    for _, column in numbered:
+        values = column.values[timeline.rows]
+        if (wrong := ~((values >= 0) & (values <= 1))).any():
+            line = table.line(int(timeline.rows[np.argmax(wrong)])) if table.line else 0
+            raise InputError(f"Line {line} needs the fraction of light left, from 0 to 1, in {column}.")
+    return np.column_stack([column.values[timeline.rows] for _, column in numbered])
+
+
+def _once_each(weather: Weather, remarks: Remarks) -> Weather:
+    """In order, with one row for each time: the mean light of its rows, and the rest from the first."""
+    weather = weather.rows(np.argsort(weather.time_s, kind="stable"))
+    times, first, group = np.unique(weather.time_s, return_index=True, return_inverse=True)
+    if times.size == weather.time_s.size:
+        return weather
+    known = np.isfinite(weather.irradiance)
+    counts = np.bincount(group, known)
+    means = np.bincount(group, np.where(known, weather.irradiance, 0.0)) / np.where(counts > 0, counts, np.nan)
+    differ = np.abs(means[group] - weather.irradiance) > 1
+    text = f"{counted(group.size - times.size, 'row')} with the time of another"
+    if differ.any():
+        where = weather.moment(weather.time_s[np.argmax(differ)])
+        remarks.warnings.append(f"Averaged {text} but a different irradiance, the first at {where}.")
+    else:
+        remarks.notes.append(f"Dropped {text}.")
+    return replace(weather.rows(first), irradiance=means)

@@ -1,0 +1,213 @@
+"""The table within a file: which rows are its header and its data, and what its columns are called."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...emulator.errors import InputError
+from ...emulator.files.grid import Grid
+from ..points import Floats
+from . import vocabulary
+from .record import listed
+from .stamps import stamp_kind
+
+_SEARCHED_ROWS = 400  # the table must begin within these
+_MOST_COLUMNS = 1000
+_MISSING = re.compile(r"[-–—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[-+]?inf|missing|no ?data", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+−]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph)", re.IGNORECASE)
+
+
+@dataclass(eq=False)
+class Column:
+    number: int  # from 1
+    label: str  # its header cells, joined
+    read_values: Callable[[], Floats]
+    read_cells: Callable[[], Sequence[str]] = tuple
+    sample: Sequence[str] = ()  # some cells that are not empty, from all over it
+    headers: Sequence[str] = ()  # the cells that `label` joins
+    legend: str = ""  # what a line outside the table says of it
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.read_values()
+
+    @cached_property
+    def words(self) -> str:
+        return vocabulary.words(f"{self.label} {self.legend}" if len(self.label) <= 2 else self.label)
+
+    @cached_property
+    def kind(self) -> str:
+        """As `stamp_kind`, of most cells. Midnight may be written as a bare date."""
+        kinds = Counter(map(stamp_kind, self.sample))
+        kind = "stamp" if kinds["stamp"] else "date" if kinds["date"] >= kinds["clock"] else "clock"
+        return kind if kinds[""] < len(self.sample) / 2 else ""
+
+    def has(self, *patterns: re.Pattern[str]) -> bool:
+        return any(pattern.search(self.words) for pattern in patterns)
+
+    def __str__(self) -> str:
+        label = self.label if len(self.label) <= 60 else f"...{self.label[-57:]}"
+        return f'"{label}"' if label else f"column {self.number}"
+
+
+@dataclass
+class Table:
+    columns: list[Column]
+    row_count: int
+    margins: list[list[str]] = field(default_factory=list)  # the rows above the header, then the last few
+    line: Callable[[int], int] | None = None  # of a data row in the file
+    starts_another: Callable[[int], bool] = lambda row: False  # whether a row is the header of a different table
+
+    def names(self) -> str:
+        return listed(str(column) for column in self.columns if column.label) or "no names"
+
+    def named(self, wanted: str, flag: str) -> list[Column]:
+        """The column that a user means by a name, a part of one or a number; or several, with `+` between."""
+        text = vocabulary.fold(wanted).casefold().strip()
+        for test in (
+            lambda name: name == text,
+            lambda name: re.split(r" ?[(\[]", name)[0] == text,
+            lambda name: not text.isdecimal() and text in name,
+        ):
+            found = [
+                column
+                for column in self.columns
+                if any(test(vocabulary.fold(name).casefold()) for name in (column.label, *column.headers))
+            ]
+            if len(found) == 1:
+                return found
+            if found:
+                choices = listed(f"{column.number} is {column}" for column in found)
+                raise InputError(f"{flag} {wanted} fits several columns. Give its number: {choices}.")
+        if text.isdecimal() and len(text) < 5 and 1 <= int(text) <= len(self.columns):
+            return [self.columns[int(text) - 1]]
+        if "+" in wanted:
+            return [column for part in wanted.split("+") for column in self.named(part, flag)]
+        raise InputError(f"{flag} {wanted} is no column of the file, which has {self.names()}.")
+
+
+def find_table(grid: Grid) -> Table:
+    head = [row[:_MOST_COLUMNS] for row in grid.rows[:_SEARCHED_ROWS]]
+    shapes = [_value_places(grid, row) for row in head]
+    later = [_value_places(grid, grid.rows[row][:_MOST_COLUMNS]) for row in _spread(_SEARCHED_ROWS, len(grid.rows))]
+    counts = Counter(shape for shape in shapes + later if len(shape) >= 2)
+    if not counts:
+        raise InputError("It holds no table with a time and a number on each row.")
+    places = max(counts, key=lambda shape: (counts[shape] - 0.9) * len(shape))
+
+    def is_header(row: list[str], shape: frozenset[int]) -> bool:
+        named = [place for place in places - shape if place < len(row) and not _MISSING.fullmatch(row[place])]
+        is_title = len(named) == 1 and sum(map(bool, row)) == 1 and bool(row[0])
+        return 2 * len(named) >= len(places) and len(named) > len(shape) and not is_title
+
+    like_data = [index for index, shape in enumerate(shapes) if shape >= places]
+    body = next((index for index in like_data if not is_header(*_next_filled(head, shapes, index))), len(head))
+    headers = [index for index in range(body) if is_header(head[index], shapes[index])]
+    if headers:
+        bottom = next(index for index in headers if head[index] == head[headers[-1]])
+        first = next((index for index in range(bottom + 1, len(head)) if shapes[index]), len(head))
+        top = _top_of_header(head, shapes, bottom)
+    else:
+        top = first = next(index for index, shape in enumerate([*shapes, places]) if len(shape & places) >= 2)
+    sample = [grid.rows[row] for row in _spread(first, len(grid.rows))]
+    example = max(sample, key=lambda row: _value_places(grid, row) == places, default=[])
+    header = [_aligned(row, example, grid.separator) for row in head[top:first] if any(row[1:])]
+    margins = head[:top] + grid.rows[max(first, len(grid.rows) - 30) :]
+    width = min(max(map(len, [example, *header])), _MOST_COLUMNS)
+    columns = [_column(grid, index, first, header, sample, margins) for index in range(width)]
+
+    def starts_another(data_row: int) -> bool:
+        row = grid.rows[first + data_row]
+        is_new = not any(list(filter(None, row)) == list(filter(None, earlier)) for earlier in head[:first])
+        light = any(vocabulary.IRRADIANCE.search(vocabulary.words(cell)) for cell in row[1:])
+        return is_new and light and not _value_places(grid, row)
+
+    return Table(columns, len(grid.rows) - first, margins, lambda row: grid.line(first + row), starts_another)
+
+
+def _spread(first: int, end: int) -> list[int]:
+    """Some neighbours, then an even sample."""
+    return [*range(first, min(first + 5, end)), *range(first + 5, end, (max(end - first, 0) // 60) | 1)]
+
+
+def _value_places(grid: Grid, row: list[str]) -> frozenset[int]:
+    return frozenset(
+        place
+        for place, cell in enumerate(row)
+        if cell and (grid.number(cell) is not None or _WITH_UNIT.fullmatch(cell) or stamp_kind(cell))
+    )
+
+
+def _next_filled(rows: list[list[str]], shapes: list[frozenset[int]], index: int) -> tuple[list[str], frozenset[int]]:
+    following = next((later for later in range(index + 1, len(rows)) if any(rows[later])), index)
+    return rows[following], shapes[following]
+
+
+def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: int) -> int:
+    """Rows of units lie under the names; rows of groups lie over them, and leave the time's cell empty."""
+    top = bottom
+    for above in [index for index in range(bottom - 1, -1, -1) if any(rows[index])][:3]:
+        row = rows[above]
+        has_names = any(vocabulary.IRRADIANCE.search(vocabulary.words(cell)) for cell in rows[top])
+        is_full = 2 * sum(map(bool, row)) > sum(map(bool, rows[bottom]))
+        if shapes[above] or not any(row[1:]) or (row[0] and (has_names or not is_full or row[0].endswith(":"))):
+            break
+        top = above
+    return top
+
+
+def _aligned(names: list[str], example: list[str], separator: str) -> list[str]:
+    """A header row with each name over its own column."""
+    names = [names[0].lstrip("#% "), *names[1:]]
+    if separator == " ":
+        names = re.findall(r"[^ ]+(?: [(\[][^)\]]*[)\]])?" if names[0][:1] not in "([" else r"[^ ]+", _glued(names))
+        names = [name.replace("\0", " ") for name in names]
+        if len(names) > len(example) > 0:
+            raise InputError("Its header has more words than it has columns. Save it with commas or tabs between them.")
+    filled = [max((place + 1 for place, cell in enumerate(row) if cell), default=0) for row in (names, example)]
+    if filled[0] + 1 != filled[1] or len(names) < 1 or len(example) < 2:
+        return names
+    timely = [bool(vocabulary.TIME.search(vocabulary.words(name))) for name in [*names, ""][:2]]
+    kinds = [stamp_kind(cell) for cell in example[:2]]
+    if kinds == ["date", "clock"] and timely == [True, False] and names[1:2] != [""]:
+        return [names[0], "", *names[1:]]  # one name over a date and a time that the separator has parted
+    is_light = bool(vocabulary.IRRADIANCE.search(vocabulary.words(names[0])))
+    if (timely[0] and not kinds[0] and kinds[1] and not timely[1]) or (is_light and kinds[0]):
+        return ["", *names]  # R leaves its row names without a header
+    return names
+
+
+def _glued(names: list[str]) -> str:
+    return " ".join(name.replace(" ", "\0") for name in names if name)
+
+
+def _column(
+    grid: Grid, index: int, first: int, header: list[list[str]], rows: list[list[str]], margins: list[list[str]]
+) -> Column:
+    cells = [" ".join(row[index].split())[:200] for row in header if index < len(row) and row[index]]
+    parts = [cell for place, cell in enumerate(cells) if not any(cell in later for later in cells[place + 1 :])]
+    sample = [row[index] for row in rows if index < len(row) and not _MISSING.fullmatch(row[index])]
+    read_cells, read_values = partial(grid.texts, index, first), partial(grid.column, index, first)
+    units = Counter(found[2] for found in map(_WITH_UNIT.fullmatch, sample) if found)
+    if units and 2 * units.total() > len(sample):
+        unit = units.most_common(1)[0][0]
+        parts.append(f"({unit})")
+        read_values = partial(_numbers_before, unit, grid, read_cells)
+    label = " ".join(parts)
+    return Column(index + 1, label, read_values, read_cells, sample, cells, _legend(label, margins))
+
+
+def _numbers_before(unit: str, grid: Grid, read_cells: Callable[[], list[str]]) -> Floats:
+    return np.array([grid.number(cell.removesuffix(unit).strip()) for cell in read_cells()], dtype=float)
+
+
+def _legend(label: str, margins: list[list[str]]) -> str:
+    for row in margins if label else ():
+        line = " ".join(row[:8]).lstrip("#% 0123456789.")
+        if line.startswith(label) and line[len(label) : len(label) + 1] in (" ", ":", ".", "=", "\t"):
+            return line[len(label) :][:200]
+    return ""

@@ -1,0 +1,146 @@
+"""The words by which loggers and services name their columns, in the languages met most.
+
+Patterns are matched against `words(label)`: lower case, no accents, split at case changes, digits and punctuation.
+"""
+
+import re
+import unicodedata
+
+# They tell one legacy code page from another.
+TELLING_WORDS = ("радиац", "время", "температур", "辐射", "辐照", "时间", "日射", "日時", "気温", "일사", "słonecz")
+
+
+def fold(text: str) -> str:
+    """Without accents and superscripts."""
+    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+
+
+def words(label: str) -> str:
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower()
+    text = " ".join(re.findall(r"[^\W\d_]+|\d+", text))
+    return re.sub(r"\b\d+ min\b", "", text).strip()  # an interval's length, not a minimum
+
+
+def _any(whole: str = "", parts: str = "") -> re.Pattern[str]:
+    """Finds one of the `whole` words, or one of the `parts` anywhere. Both are regular expressions, `|` between."""
+    return re.compile(fold("|".join(filter(None, (whole and rf"\b(?:{whole})\b", parts)))))
+
+
+# About a measurement, or a statistic of it, rather than the measurement.
+NOT_A_READING = _any(
+    r"flags?|flg|qc|qf|qa|qn|status|source|code|err(or)?|sd|std|stde?v|sdev|sigma|var|n obs|count|samples|tmx|tmn"
+    r"|max|min|hi|high|low|peak|maxim\w+|minim\w+|delta|alarm|limit|threshold|setpoint|valid|completeness",
+    r"qualit|uncert|deviation|reliab|最高|最低|最大|品質|均質",
+)
+
+IRRADIANCE = _any(
+    r"ghi|gti|poa|gpoa|gii|irr|rad|srad|solar|slr\w*|sol rad|solrad|sr|rs|rg|sw|swin|swd|swdown|iswr|rsds|ssrd|glob"
+    r"|global\w*|glo|gh|g [hi]|g hor|g tilt|psp|cmp? \d+|smp \d+|pyr|k ?(in|down)|ref(erence)? cell|suns",
+    r"irradia|irrag|radia[tcz]|rayonn|strahl|straling|stråling|insola|pyrano|pirano|short ?wave|ensoleil|eclairement"
+    r"|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|[iı]s[iı]n[iı]m|radyasyon|радиац|излучен|ακτινοβολ"
+    r"|辐射|辐照|輻射|日射|일사|globhor|globinc",
+)
+WEAK_IRRADIANCE = re.compile(r"(g|sun|ee?)( \d+)?( (avg|mean))?")
+IN_PLANE = _any(
+    r"poa|gti|gpoa|gii|g i|g poa|module|modul|panel|array|ref(erence)? cell",
+    r"tilt|inclin|in ?plane|plane of|modulebene|geneigt|glob ?inc|斜|경사",
+)
+ORIENTED = _any(r"\d+ (deg )?(south|north|east|west)|vertical")
+HORIZONTAL = _any(r"ghi|gh|g h|hor", r"hori[sz]|orizz|水平|수평")
+GLOBAL = _any(r"glob|global\w*", r"全天|总辐")
+DIRECT_NORMAL = _any(r"dni|bni|gb n|dnr|nip", r"direct ?normal|beam normal|direkt ?normal")
+DIFFUSE = _any(r"dhi|dif|diff|gd h", r"dif+us|散射|散乱|рассеян")
+PART_OF_SUNLIGHT = _any(
+    r"dni|bni|bhi|dhi|dnr|nip|dir|dif|diff|g ?[bdr] [hin]|normal|beam",
+    r"direct|direkt|diret|dif+us|rozpros|散射|散乱|直射|直接|直達|прям|рассеян",
+)
+NOT_SUNLIGHT = _any(
+    r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear|back"
+    r"|rpoa|le|pir|cgr? \d+|forecast",
+    r"netto|netrad|long ?wave|langwell|infrar|thermal|terrestr|ultravio|photo ?syn|illum|clear ?sky|potential|theoret"
+    r"|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
+)
+NOT_LIGHT = _any(
+    r"temp\w*|wind\w*|rh|time|hours?|hrs|angle|zen|azim\w*|elev\w*|height|index|ratio|kt|m?v|volts?|voltage|current|ma"
+    r"|amps?|batt\w*|noon|yield|loss|factor|gain|deg ?[cf]|mol|[uμm]mol|sensitivity|id|serial",
+    r"temperat|zenith|altitude|duration|dauer|sunshine|sunrise|sunset|humid|soiling|温度|時間|时数",
+)
+TOTAL = _any(
+    r"tot|sum|cum|acc|accum|daily|day|today|month\w*|year\w*|24 ?h\w*|to date|counter",
+    r"ac+umul|cumul|kumul|summe|tages|diari|integr|累计|積算",
+)
+ENERGY = _any(r"exposure", r"energ")
+MAYBE_ENERGY = _any(parts=r"irradiation|insolation")
+FACING = _any(r"up|dn|down|upper|lower|top|bottom")
+
+TEMPERATURE = _any(
+    r"t|t[acm]|tmp|tt|tl|t ?(air|amb|mod|cell|pv|bom|out|ext)\w*|air ?t[cfk]?|db ?t|dry|at",
+    r"temp(?!s\b|o\b)|dry ?bulb|teplota|s[iı]cakl|lampotila|homersek|температур|θερμοκρ|温|溫|온도|기온",
+)
+MODULE = _any(
+    r"mod|pv|bom|t ?(m|mod|cell|pv|bom)|tc$(?<=^tc)",
+    r"modul|cell|celula|zell|pann?el|painel|back ?sheet|组件|モジュール|모듈",
+)
+AIR = _any(
+    r"air|aire|aria|ar|ta|tt|tl|t 2 m?|t ?(air|amb|out|ext)\w*|airt[cfk]?|amb|out|ext|dry|db ?t",
+    r"air ?temp|ambi[ea]n|dry ?bulb|outdoor|outside|exter|ester|luft|lucht|au(ss|ß)en|umgebung|buiten|powietrz"
+    r"|vzduch|воздух|气温|気温|氣溫|环境|기온",
+)
+OTHER_TEMPERATURE = _any(
+    r"dew|dp|td|wet|soil|sol|sea|sky|skin|in|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?|wbgt|globe",
+    r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
+    r"|batt|invert|wechselr|cabinet|enclos|transfor|sink|pyrano|ref(erence)? ?cell|apparent|chill|index|virtual"
+    r"|potential|coeff|humid|feucht|press|露点|地温",
+)
+# What may stand beside a bare "temperature" that is still the air's.
+NEUTRAL = re.compile(
+    r"temp\w*|t|tmp|teplota|s[iı]cakl\w+|температура|温度|\d+|[cfk]|o[cf]|deg\w*|grad\w*|celsius|fahrenheit|kelvin"
+    r"|avg|average|mean|smp|mittel|media|in|en|at|m|ft|met|meteo|weather|station|value|wert"
+)
+
+WIND = _any(r"ws|wspd|wnd|ff|wv|wind ?spd", r"wind|vent[o ]|viento|vind|wiatr|ветр|风速|風速|풍속")
+NOT_WIND_SPEED = _any(
+    r"dir|wd|deg|run|[uv]|samp|tx", r"dire[ck]|direz|richt|kierun|gust|rajada|racha|rafa[lg]|raffica|boe|chill"
+)
+
+SHADE = re.compile(r"shade ?(\d*)")
+
+TIME = _any(
+    r"t|ts|tid|ora|uur|utc|gmt|[ecmp][sd]t|lst|hhmm|hr ?mn|epoch|unix|dt|h|hh|hrs?",
+    r"time|date|datum|data|fecha|zeit|heure|hour|hora|horod|temps|tempo|tiempo|tijd|czas|godzina|stunde|period|clock"
+    r"|elapsed|second|время|дата|时间|時間|時刻|日時|日期|일시|시간",
+)
+NOT_THE_TIME = _any(r"tmx|tmn|max|min$(?<=\w{4} min)|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
+START = _any(r"start\w*|begin\w*|from|von|debut|inicio")
+END = _any(r"end|ending|ende|bis|fin")
+LOCAL = _any(r"local\w*|lst|lokal\w*|ortszeit")
+
+# A column that holds one part of the time has a name that is nothing else.
+TIME_PARTS = {
+    part: re.compile(fold(rf"(local |utc |lst )?({names})( (utc|lst|local|rtm|[ecmp]st|h))?"))
+    for part, names in {
+        "year": r"year|yr|yy(yy)?|jahr|ann(ee|o)|an|ano|jaar|rok|год|年",
+        "month": r"month|mo|mon|mm|monat|mois|mes|mese|maand|miesiac|месяц|月",
+        "day": r"day|dy|dd|tag|jour|dia|giorno|dag|dzien|день|日|day of month",
+        "day of year": r"doy|j ?day|yday|julian( day| date)?|day ?of ?(the )?year|jd",
+        "hour": r"hours?|hr|hh|h|stunde|heure|hora|ora|uur|godzina|час|时|時|hour of day|hour (ending|beginning)",
+        "minute": r"minutes?|min|mi|mn|mm|minuto|minuut|minuta|分",
+        "second": r"seconds?|sec|ss|sekunde|seconde|segundo|秒",
+    }.items()
+}
+
+# The starts of month names: English, German, French, Spanish, Portuguese, Italian and Dutch.
+MONTHS = (
+    r"jan|ene|gen",
+    r"fe[bv]",
+    r"mar|mae?r|mrz|mrt",
+    r"apr|avr|abr",
+    r"ma[yig]|mei",
+    r"jun|juin|giu",
+    r"jul|juil|lug",
+    r"aug|aou|ago",
+    r"se[pt]",
+    r"o[ckt]t|out",
+    r"nov",
+    r"de[cz]|dic",
+)
