@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from ..emulator.errors import InputError, InstrumentError, LinkError
 from ..emulator.interfaces import Switchable
-from .channel import Channel, excerpt
-from .driver import LINK_OPTIONS, Driver, Options, Role
-from .links import Address, SerialLink
+from .channel import Channel, Framing, excerpt
+from .driver import LINK_OPTIONS, Driver, Options, Role, ask_identity
+from .links import Address, MessageLink, SerialLink
 from .registry import all_drivers
 
 _FIRST_PROBE_S = 1.5
@@ -21,6 +21,8 @@ def use_framing(channel: Channel, driver: Driver, options: Options, timeout_s: f
         timeout_s=timeout_s or options.number("timeout", framing.timeout_s, 0.05, 600),
         baud=options.integer("baud", framing.baud, 50, 4_000_000),
     )
+    if not isinstance(channel.link, MessageLink):
+        framing = replace(framing, reply_delay_s=0.0)
     if isinstance(channel.link, SerialLink):
         channel.link.set_baud(framing.baud)
         if framing.serial_write_end is not None:
@@ -85,8 +87,8 @@ def create(channel: Channel, driver: Driver, identity: str, options: Options) ->
 
 
 def _one_per_dialect(drivers: Sequence[Driver], address: Address) -> list[Driver]:
-    if address.kind == "message":  # these buses carry SCPI only
-        return list(drivers[:1])
+    if address.kind == "message":  # these buses carry SCPI only; Siglent supplies want the slow reading
+        return [replace(drivers[0], framing=Framing(reply_delay_s=0.1), identify=ask_identity)]
     askers: dict[object, Driver] = {}
     is_serial = address.kind == "serial"
     # A question with no ending would spoil the next one, so such dialects come after those that end their lines.

@@ -15,6 +15,7 @@ T = TypeVar("T")
 _LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]+")
 _MOST_BYTES = 4_000_000  # in one reply
 _MOST_DRAIN_S = 2.0
+_LEAST_QUIET_S = 0.02  # USB adapters hold bytes back for up to 16 ms
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Framing:
     serial_write_end: str | None = None  # where a serial port needs another ending
     timeout_s: float = 2.0
     gap_s: float = 0.0  # least time from one message to the next
-    reply_delay_s: float = 0.0  # wait between a question and reading its answer
+    reply_delay_s: float = 0.0  # from a question to reading its answer, on buses where reading is a request
     baud: int = 9600
 
 
@@ -75,23 +76,25 @@ class Channel:
         self._ask(text)
         try:
             line = self.read_line(timeout_s)
-            self._expect_no_more()
+            if self._received:
+                raise LinkError(f"{excerpt(self._received)} followed the reply")
             answer = parse(line)
         except LinkError as error:
             raise self._failed(text, error) from error
         self.in_doubt = False
         return answer
 
-    def query_bytes(self, text: str, count: int, parse: Callable[[bytes], T]) -> T:
-        """Send a question whose answer is exactly `count` bytes with no ending."""
+    def query_bytes(self, text: str, count: int, parse: Callable[[bytes], T], spare: int = 0) -> T:
+        """Send a question whose answer is `count` bytes with no ending, and up to `spare` more that mean nothing."""
         self._ask(text)
         try:
             deadline_s = self.clock.now() + self.framing.timeout_s
             while len(self._received) < count:
                 self._receive_by(deadline_s, self.framing.timeout_s)
-            data, self._received = self._received[:count], self._received[count:]
-            self._expect_no_more()
-            answer = parse(data)
+            data = self.drain(max(self._last_message_s + self.framing.gap_s - self.clock.now(), _LEAST_QUIET_S))
+            if len(data) > count + spare:
+                raise LinkError(f"{excerpt(data)} is longer than {count} bytes")
+            answer = parse(data[:count])
         except LinkError as error:
             raise self._failed(text, error) from error
         self.in_doubt = False
@@ -109,6 +112,11 @@ class Channel:
             raise LinkError(f"the reply {excerpt(found)} holds stray bytes")
         self.in_doubt = was_in_doubt
         return line
+
+    def read_burst(self) -> bytes:
+        """A reply of unknown length with no ending: all that comes before the next silence."""
+        self._receive_by(self.clock.now() + self.framing.timeout_s, self.framing.timeout_s)
+        return self.drain()
 
     def skip_to(self, marker: str, timeout_s: float | None = None) -> None:
         """Throw away all that arrives, up to and including `marker`."""
@@ -172,10 +180,6 @@ class Channel:
         self._received = self._received[match.end() :]
         return match[1]
 
-    def _expect_no_more(self) -> None:
-        if self._received:
-            raise LinkError(f"{excerpt(self._received)} followed the reply")
-
     def _receive_by(self, deadline_s: float, timeout_s: float) -> None:
         remaining_s = deadline_s - self.clock.now()
         if remaining_s <= 0 or not self._receive(remaining_s):
@@ -187,7 +191,6 @@ class Channel:
         if not data:
             return False
         self._received += data
-        self._last_message_s = self.clock.now()
         self._note("<", data)
         if len(self._received) > _MOST_BYTES:
             self._received = b""

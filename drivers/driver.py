@@ -46,7 +46,7 @@ class Options(dict[str, str]):
 def ask_identity(channel: Channel, options: Options) -> str:
     """The answer to `*IDN?`."""
     channel.write("*IDN?")
-    channel.sleep(max(channel.framing.reply_delay_s, 0.1))  # some supplies drop a question that is read too soon
+    channel.sleep(channel.framing.reply_delay_s)
     for _ in range(4):  # a serial line may still hold answers meant for an earlier program
         line = channel.read_line().strip()
         if line.count(",") >= 2 and re.match(r"[A-Za-z*][^:]*,", line):

@@ -17,6 +17,7 @@ from .channel import Channel
 BEAT = b"."
 DISMISS = b"q"
 READY = b"r"
+FIRED = b"f"
 
 _BEAT_PERIOD_S = 0.1
 _BEAT_LASTS_S = 0.3

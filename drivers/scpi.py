@@ -1,18 +1,30 @@
 """Strict parsers for SCPI replies, and the error queue. A reply that is not just as expected is a LinkError."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from ..emulator.errors import InstrumentError, LinkError
 from .channel import Channel, excerpt
 from .driver import Instrument
 from .driver import ask_identity as identify
 
-__all__ = ["ScpiInstrument", "boolean", "error", "fields", "flags", "identify", "integer", "number", "numbers"]
+__all__ = [
+    "ScpiInstrument",
+    "boolean",
+    "error",
+    "fields",
+    "flags",
+    "identify",
+    "integer",
+    "loose_error",
+    "number",
+    "numbers",
+]
 
 _NUMBER = re.compile(r" *[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})? *", re.ASCII)
 _INTEGER = re.compile(r" *[+-]?\d{1,10} *", re.ASCII)
 _ERROR = re.compile(r' *([+-]?\d{1,6}) *, *"(.*)" *', re.ASCII)
+_LOOSE_ERROR = re.compile(r' *([+-]?\d{1,6})[ ,]+"?([A-Za-z].*?)"? *', re.ASCII)
 _BOOLEANS = {"0": False, "+0": False, "OFF": False, "1": True, "+1": True, "ON": True}
 _NOT_A_READING = 9e37  # SCPI writes infinity as 9.9e37 and not-a-number as 9.91e37
 _LONGEST_QUEUE = 64
@@ -58,6 +70,14 @@ def error(reply: str) -> str | None:
     return f"{match[2]} (error {code})" if code else None
 
 
+def loose_error(reply: str) -> str | None:
+    """Likewise, where the form depends on the firmware: a code, a comma or a space, and words."""
+    match = _LOOSE_ERROR.fullmatch(reply)
+    if match is None:
+        raise LinkError(f"{excerpt(reply)} is not an entry of the error queue")
+    return f"{match[2]} (error {int(match[1])})" if int(match[1]) else None
+
+
 def flags(register: int, meanings: Mapping[int, str]) -> str | None:
     """What the set bits of a status register mean, or None if none of them is set."""
     return (", ".join(text for bit, text in meanings.items() if register & bit) or None) if register else None
@@ -75,8 +95,9 @@ class ScpiInstrument(Instrument):
         self._queue_is_clean = False
         self._old_errors: list[str] = []
 
-    def command(self, text: str, what: str | None = None) -> None:
-        """Send a setting. InstrumentError, naming `what` or the text, if the instrument refuses it."""
+    def command(self, text: str | Sequence[str], what: str | None = None) -> None:
+        """Send one setting or several. InstrumentError, naming `what` or the text, if the instrument refuses any."""
+        messages = (text,) if isinstance(text, str) else text
         channel = self.channel
         channel.settle()
         if not self._queue_is_clean:
@@ -84,16 +105,17 @@ class ScpiInstrument(Instrument):
         self._queue_is_clean = False
         try:
             if self.joins_error_query:
-                problem = channel.query(f"{text};:{self.error_query.lstrip(':')}", self.parse_error)
+                problem = channel.query(";:".join((*messages, self.error_query)), self.parse_error)
             else:
-                channel.write(text)
+                for message in messages:
+                    channel.write(message)
                 problem = channel.query(self.error_query, self.parse_error)
         except LinkError as lost:
             if self._old_errors:  # a parser that drops the rest of a bad message drops the query too
                 raise LinkError(f"{lost} Its error queue had held: {'; '.join(self._old_errors[:3])}.") from lost
             raise
         if problem is not None:
-            raise InstrumentError(f"The instrument refused {what or excerpt(text)}: {problem}.")
+            raise InstrumentError(f"The instrument refused {what or excerpt('; '.join(messages))}: {problem}.")
         self._queue_is_clean = True
         self._old_errors = []
 
@@ -101,6 +123,12 @@ class ScpiInstrument(Instrument):
         """Send a setting at once and unchecked, as for switching off."""
         self._queue_is_clean = False
         self.channel.write(text)
+
+    def attempt(self, text: str) -> None:
+        """Send a setting that the instrument is free to refuse."""
+        self.channel.settle()
+        self.send(text)
+        self.clear_errors()
 
     def clear_errors(self) -> list[str]:
         """Empty the error queue, and return what it held."""

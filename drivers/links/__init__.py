@@ -5,7 +5,7 @@ from .address import Address, parse_address
 from .serial_port import SerialLink
 from .visa import MessageLink, SocketLink
 
-__all__ = ["Address", "SerialLink", "open_link", "parse_address"]
+__all__ = ["Address", "MessageLink", "SerialLink", "open_link", "parse_address"]
 
 
 def open_link(address: Address, timeout_s: float = 2.0, baud: int = 9600, exclusive: bool = True) -> Link:

@@ -12,6 +12,8 @@ from .. import scpi
 from ..channel import Channel
 from ..driver import Driver, Options
 from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
+from .four_parameters import FLOOR_OPTIONS, FourParameterSource
+from .keysight_reading import reading_parser
 from .table_source import DEFAULT_POINTS, TableSource
 
 _RATINGS = {
@@ -34,6 +36,7 @@ _TRIPS = {
     2048: "the watchdog",
     4096: "protection against excessive output dynamics",
 }
+_parse_reading = reading_parser(_TRIPS)
 _NO_OCP = "This source has no over-current protection in its solar modes; the curve itself bounds the current."
 
 
@@ -56,7 +59,7 @@ class _KeysightSas(scpi.ScpiInstrument, Source):
         return self.channel.query("OUTP:STAT?", scpi.boolean)
 
     def read(self) -> Reading:
-        return self.channel.query("MEAS:VOLT?;:MEAS:CURR?;:OUTP:STAT?;:STAT:QUES:COND?", _reading)
+        return self.channel.query("MEAS:VOLT?;:MEAS:CURR?;:OUTP:STAT?;:STAT:QUES:COND?", _parse_reading)
 
     def _enter(self, mode: str, protection: Protection) -> None:
         self.command("OUTP:STAT 0;:OUTP:PROT:CLE")  # clearing a trip brings back the programmed state, so off first
@@ -108,11 +111,26 @@ class KeysightPv8900(_KeysightSas, TableSource):
             self.command("OUTP:PROT:WDOG OFF")
 
 
-def _reading(reply: str) -> Reading:
-    volts, amps, state, status = scpi.fields(reply, 4)
-    fault = scpi.flags(scpi.integer(status), _TRIPS)
-    # After a trip the output query still gives the programmed state.
-    return Reading(scpi.number(volts), scpi.number(amps), scpi.boolean(state) and fault is None, fault)
+class KeysightApv(_KeysightSas, FourParameterSource):
+    """Tables and a watchdog are not attested for these models, so neither is used."""
+
+    def __init__(self, channel: Channel, identity: str, options: Options) -> None:
+        super().__init__(channel, identity, options)
+        self._describe(options, min_period_s=0.1, notes=(_NO_OCP,))
+
+    def configure(self, protection: Protection) -> None:
+        self._enter("CURV", protection)
+        # Known from sister models only. A model without these settings has no leftovers of them either.
+        self.attempt("SAS:SCAL:VOLT 100")
+        self.attempt("SAS:CURV:SHAP SPAC")
+
+    def _send_curve(self, voc: float, isc: float, vmp: float, imp: float) -> None:
+        self.command(f"SAS:CURV:IMP {imp:.4f}; ISC {isc:.4f}; VMP {vmp:.3f}; VOC {voc:.3f}", "the curve")
+
+
+def _create(channel: Channel, identity: str, options: Options) -> Source:
+    family = KeysightApv if model_field(identity).endswith("APV") else KeysightPv8900
+    return family(channel, identity, options)
 
 
 def _slot(reply: str) -> int:
@@ -127,12 +145,13 @@ DRIVER = Driver(
     role="source",
     models="Keysight PV8900, RP7970, RP7980 (tables); N8937APV, N8957APV (four parameters)",
     identity=r",\s*(PV89\d\d|RP79[78]\d|N89\d\dAPV)",
-    create=KeysightPv8900,
+    create=_create,
     evidence="vendor's guide and two clients' code; N8900APV from one client only",
     options={
         "points": f"points in a table, 3 to 1024; default {DEFAULT_POINTS}",
         "max_slope": f"steepest dI/dV that the model takes, in A/V; default {_STEEPEST_A_PER_V}",
         "watchdog": "whole seconds of silence before the instrument switches off; default 3; 0 uses the guard process",
+        **FLOOR_OPTIONS,
         **RATING_OPTIONS,
     },
 )

@@ -1,0 +1,77 @@
+"""Chroma 62000H-S in its SAS mode, by four curve parameters. Its table mode is too thinly documented to use.
+
+Written from the 62000H Operating & Programming Manual (5.6.2.8) and three clients. Never tried on hardware.
+"""
+
+from ...emulator.errors import LinkError
+from ...emulator.interfaces import Protection, Reading
+from .. import scpi
+from ..channel import Channel, Framing, excerpt
+from ..driver import Driver, Options
+from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
+from .four_parameters import FLOOR_OPTIONS, FourParameterSource
+
+_RATINGS = {
+    "62020H-150S": Ratings(150, 40, 2000),
+    "62050H-600S": Ratings(600, 8.5, 5000),
+    "62100H-600S": Ratings(600, 17, 10_000),
+    "62150H-600S": Ratings(600, 25, 15_000),
+    "62150H-1000S": Ratings(1000, 15, 15_000),
+}
+
+
+class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
+    parse_error = staticmethod(scpi.loose_error)
+
+    def __init__(self, channel: Channel, identity: str, options: Options) -> None:
+        super().__init__(channel, identity)
+        model = model_field(identity)
+        self._ratings = ratings_for(model, _RATINGS.get(model), options)
+        self._may_be_on = False
+        self._describe(options, min_period_s=0.5, notes=())
+
+    def configure(self, protection: Protection) -> None:
+        self.command("OUTP:MODE SAS")
+        self.command(f"SOUR:VOLT:PROT:HIGH {min(protection.voltage, self._ratings.voltage):.3f}")
+        self.command(f"SOUR:CURR:PROT:HIGH {min(protection.current, self._ratings.current):.3f}")
+
+    def set_output(self, on: bool) -> None:
+        self._may_be_on = on
+        if on:
+            self.command("CONF:OUTP ON")
+        else:
+            self.send("CONF:OUTP OFF")
+
+    def output_is_on(self) -> bool:
+        return self.channel.query("CONF:OUTP?", scpi.boolean)
+
+    def read(self) -> Reading:
+        volts = self.channel.query("FETC:VOLT?", scpi.number)
+        amps = self.channel.query("FETC:CURR?", scpi.number)
+        alarms, is_on = self.channel.query("FETC:STAT?", _status)
+        return Reading(volts, amps, is_on, f"alarm status {alarms}; see the front panel" if alarms else None)
+
+    def _send_curve(self, voc: float, isc: float, vmp: float, imp: float) -> None:
+        values = (f"SAS:VOC {voc:.3f}", f"SAS:ISC {isc:.4f}", f"SAS:VMPP {vmp:.3f}", f"SAS:IMPP {imp:.4f}")
+        self.command(values, "the curve")
+        if self._may_be_on:  # only now, so that a curve with a refused value never runs
+            self.command("TRIG", "the curve")
+
+
+def _status(reply: str) -> tuple[int, bool]:
+    alarms, state, regulation = scpi.fields(reply, 3, ",")
+    if regulation.strip() not in ("CV", "CC"):
+        raise LinkError(f"{excerpt(reply)} is not a status")
+    return scpi.integer(alarms), scpi.boolean(state)
+
+
+DRIVER = Driver(
+    name="chroma-62000h-s",
+    role="source",
+    models="Chroma 62020H-150S, 62050H-600S, 62100H-600S, 62150H-600S, 62150H-1000S (four parameters)",
+    identity=r"CHROMA.*,\s*62\d{3}H-\d+S\b",
+    create=Chroma62000HS,
+    evidence="one page of the vendor's manual and three clients' code",
+    options={**FLOOR_OPTIONS, **RATING_OPTIONS},
+    framing=Framing(gap_s=0.05, baud=115_200),
+)
