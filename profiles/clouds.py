@@ -12,9 +12,9 @@ from .points import Floats
 
 HOUR_S = 3600
 # These four were chosen to match measured ramp rates: see benchmarks/cloud_ramps.py.
-_LARGEST_CLOUD_S = 600.0
+_LARGEST_CLOUD_S = 2000.0
 _SMALLEST_DETAIL_S = 10.0
-_EDGE_WIDTH = 0.3  # in standard deviations of the field
+_EDGE_WIDTH = 0.25  # in standard deviations of the field
 _SHADOW = 0.36  # of the light between clouds
 
 _ENHANCEMENT = 1.25  # of a clear sky's light, by the bright sides of clouds

@@ -94,7 +94,7 @@ def _find_day(weather: Weather, text: str, remarks: Remarks) -> float:
 def _window(text: str) -> tuple[float, float]:
     """Seconds from midnight. One that closes before it opens runs into the next day."""
     clock = r"([0-9]{1,2})(?::([0-5][0-9]))?(?::([0-5][0-9]))?"
-    if found := re.fullmatch(rf"{clock} ?[-–] ?{clock}", text):
+    if found := re.fullmatch(rf"{clock} ?[-\u2013] ?{clock}", text):
         parts = [int(part or 0) for part in found.groups()]
         opens_s, closes_s = (
             hours * 3600.0 + minutes * 60 + seconds for hours, minutes, seconds in (parts[:3], parts[3:])

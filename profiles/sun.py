@@ -52,7 +52,8 @@ def transposed(weather: Weather, plane: Plane, remarks: Remarks) -> Floats:
     dni = np.where(zenith < _LOWEST_SUN, np.clip((ghi - np.maximum(dhi, 0.0)) / height, 0.0, 1100.0), 0.0)
     remarks.notes.append(
         f"Transposed to a tilt of {plane.tilt:g} and an azimuth of {plane.azimuth:g} degrees at latitude "
-        f"{weather.site.latitude:g}, longitude {weather.site.longitude:g} (Hay-Davies, {split}, albedo {plane.albedo:g})."
+        f"{weather.site.latitude:g}, longitude {weather.site.longitude:g} "
+        f"(Hay-Davies, {split}, albedo {plane.albedo:g})."
     )
     return _on_plane(plane, sun, ghi, dni, ghi - dni * height)
 

@@ -1,4 +1,4 @@
-"""Formats whose columns have no names. pvlib reads them, from rows put back into the form in which they are published."""
+"""Formats whose columns have no names. pvlib reads them, from rows put back into their published form."""
 
 import io
 import re

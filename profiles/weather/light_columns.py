@@ -94,7 +94,7 @@ def _best(
         raise InputError(f"It has no irradiance column among {table.names()}. If one is, name it: --irradiance-column.")
     light = _fullest(usable, remarks)
     others = listed((f"{other.columns[0].number} {other}" for other in usable if other is not light), 3)
-    if light.plane == _UNNAMED or light.columns[0].has(vocabulary.IN_PLANE) and light.plane == _UNSTATED:
+    if light.plane == _UNNAMED or (light.columns[0].has(vocabulary.IN_PLANE) and light.plane == _UNSTATED):
         rest = f" The others are {others}." if others else ""
         remarks.warnings.append(f"The name {light} does not say what it measures; --irradiance-column chooses.{rest}")
     elif others:
@@ -198,9 +198,7 @@ def _without_codes(values: Floats, raw: Floats) -> Floats:
 def _is_running_total(values: Floats, light: Light, timeline: Timeline) -> bool:
     """It rises, and falls only to start again from nothing. So does a morning's irradiance, but not a day's."""
     is_energy = (light.unit is not None and light.unit.is_energy) or light.columns[0].has(vocabulary.TOTAL)
-    if not is_energy and (
-        timeline.site.utc_offset_s is None and timeline.time_s[0] < 1e8 or np.ptp(timeline.time_s) < 57600
-    ):
+    if not is_energy and (timeline.elapsed or np.ptp(timeline.time_s) < 16 * 3600):
         return False
     changes = np.diff(values)
     falls = np.flatnonzero(changes < 0)

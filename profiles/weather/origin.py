@@ -55,7 +55,7 @@ def find_origin(table: Table) -> Origin:
 
 def decimal(text: str) -> float | None:
     """The number that a text starts with. Lines around a table need not share its decimal mark."""
-    found = re.match(r"\s*([-+]?[0-9]{1,9}(?:[.,][0-9]+)?)", text.replace("−", "-"))
+    found = re.match(r"\s*([-+]?[0-9]{1,9}(?:[.,][0-9]+)?)", text.replace("\u2212", "-"))
     return float(found[1].replace(",", ".")) if found else None
 
 
@@ -63,7 +63,7 @@ def degrees(text: str, limit: float) -> float | None:
     """Of -105.18, 105.18 W or 105°11'W."""
     if (angle := decimal(text)) is None:
         return None
-    if minutes := re.match(r"\s*\S{1,4}° ?([0-9]{1,2}(?:\.[0-9]+)?)['′]", text):
+    if minutes := re.match(r"\s*\S{1,4}° ?([0-9]{1,2}(?:\.[0-9]+)?)['\u2032]", text):
         angle += float(minutes[1]) / (-60 if text.lstrip().startswith("-") else 60)
     if re.match(r"[^a-z]*(deg\w* )?(s|w|south|west)\b", text.lower()):
         angle = -abs(angle)

@@ -17,8 +17,8 @@ from .stamps import stamp_kind
 
 _SEARCHED_ROWS = 400  # the table must begin within these
 _MOST_COLUMNS = 1000
-_MISSING = re.compile(r"[-–—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[-+]?inf|missing|no ?data", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"([-+−]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph)", re.IGNORECASE)
+_MISSING = re.compile(r"[-\u2013—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[-+]?inf|missing|no ?data", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph)", re.IGNORECASE)
 
 
 @dataclass(eq=False)

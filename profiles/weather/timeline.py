@@ -25,7 +25,8 @@ class Timeline(NamedTuple):
     time_s: Floats  # may repeat
     step_s: float
     site: Site
-    typical: bool = False
+    typical: bool
+    elapsed: bool
 
 
 def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileOptions, remarks: Remarks) -> Timeline:
@@ -61,7 +62,7 @@ def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileO
         raise InputError(
             f"Its rows are {span_text(step_s)} apart, too far to show a day's irradiance. Use hourly or finer data."
         )
-    return Timeline(rows[order], time_s[order], step_s, Site(latitude, longitude, offset_s), typical)
+    return Timeline(rows[order], time_s[order], step_s, Site(latitude, longitude, offset_s), typical, times.elapsed)
 
 
 def centred(timeline: Timeline, marks: str, delay_s: float) -> Floats:

@@ -16,7 +16,9 @@ def fold(text: str) -> str:
 
 
 def words(label: str) -> str:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower()
+    text = (
+        re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower().replace("\u0131", "i")
+    )  # Turkish
     text = " ".join(re.findall(r"[^\W\d_]+|\d+", text))
     return re.sub(r"\b\d+ min\b", "", text).strip()  # an interval's length, not a minimum
 
@@ -37,7 +39,7 @@ IRRADIANCE = _any(
     r"ghi|gti|poa|gpoa|gii|irr|rad|srad|solar|slr\w*|sol rad|solrad|sr|rs|rg|sw|swin|swd|swdown|iswr|rsds|ssrd|glob"
     r"|global\w*|glo|gh|g [hi]|g hor|g tilt|psp|cmp? \d+|smp \d+|pyr|k ?(in|down)|ref(erence)? cell|suns",
     r"irradia|irrag|radia[tcz]|rayonn|strahl|straling|stråling|insola|pyrano|pirano|short ?wave|ensoleil|eclairement"
-    r"|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|[iı]s[iı]n[iı]m|radyasyon|радиац|излучен|ακτινοβολ"
+    r"|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|isinim|radyasyon|радиац|излучен|ακτινοβολ"
     r"|辐射|辐照|輻射|日射|일사|globhor|globinc",
 )
 WEAK_IRRADIANCE = re.compile(r"(g|sun|ee?)( \d+)?( (avg|mean))?")
@@ -75,7 +77,7 @@ FACING = _any(r"up|dn|down|upper|lower|top|bottom")
 
 TEMPERATURE = _any(
     r"t|t[acm]|tmp|tt|tl|t ?(air|amb|mod|cell|pv|bom|out|ext)\w*|air ?t[cfk]?|db ?t|dry|at",
-    r"temp(?!s\b|o\b)|dry ?bulb|teplota|s[iı]cakl|lampotila|homersek|температур|θερμοκρ|温|溫|온도|기온",
+    r"temp(?!s\b|o\b)|dry ?bulb|teplota|sicakl|lampotila|homersek|температур|θερμοκρ|温|溫|온도|기온",
 )
 MODULE = _any(
     r"mod|pv|bom|t ?(m|mod|cell|pv|bom)|tc$(?<=^tc)",
@@ -94,7 +96,7 @@ OTHER_TEMPERATURE = _any(
 )
 # What may stand beside a bare "temperature" that is still the air's.
 NEUTRAL = re.compile(
-    r"temp\w*|t|tmp|teplota|s[iı]cakl\w+|температура|温度|\d+|[cfk]|o[cf]|deg\w*|grad\w*|celsius|fahrenheit|kelvin"
+    r"temp\w*|t|tmp|teplota|sicakl\w+|температура|温度|\d+|[cfk]|o[cf]|deg\w*|grad\w*|celsius|fahrenheit|kelvin"
     r"|avg|average|mean|smp|mittel|media|in|en|at|m|ft|met|meteo|weather|station|value|wert"
 )
 

@@ -50,7 +50,7 @@ _SUMMER = {
     "MDT": -7,
     "PDT": -8,
 }
-_OFFSET = r"(?:UTC|GMT)?\s*([-+−]?)\s*(\d{1,2})(?::?(\d\d)|([.,]\d+))?\s*h?"
+_OFFSET = r"(?:UTC|GMT)?\s*([-+\u2212]?)\s*(\d{1,2})(?::?(\d\d)|([.,]\d+))?\s*h?"
 # One place for each set of dates and hours at which clocks change.
 _RULES = (
     "Europe/Berlin America/New_York Europe/London Europe/Athens Australia/Sydney Pacific/Auckland America/Santiago"
@@ -113,7 +113,7 @@ def zone_from_flag(text: str | None, flag: str) -> Zone | None:
 
 def zone_within(label: str) -> Zone | None:
     """The zone in a label such as "time(UTC)" or "Date Time, GMT-05:00"."""
-    patterns = (r"(?:UTC|GMT) ?[-+−] ?\d+(?:[:.]\d+)?", r"[A-Z]+/[A-Z_]+(?:/[A-Z_]+)?", r"[A-Z]{3,}")
+    patterns = (r"(?:UTC|GMT) ?[-+\u2212] ?\d+(?:[:.]\d+)?", r"[A-Z]+/[A-Z_]+(?:/[A-Z_]+)?", r"[A-Z]{3,}")
     found = (zone_named(text) for pattern in patterns for text in re.findall(pattern, label.upper()))
     return next(filter(lambda zone: zone is not None, found), None)
 
