@@ -52,6 +52,10 @@ class _LazyGroup(click.Group):
         command: click.Command = importlib.import_module(f".commands.{cmd_name.replace('-', '_')}", __package__).command
         return command
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["pvemu.arguments"] = list(args)  # a run records how it was asked for
+        return super().parse_args(ctx, args)
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))

@@ -1,7 +1,7 @@
 """What a run may ask of the source and of the device under test."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -10,6 +10,7 @@ from ..interfaces import Protection, Reading, SourceSpec
 _HEADROOM = 1.10  # protection stands this far above the run's highest curve, where the user's limit allows
 _LEAST_HEADROOM = 1.01  # any closer, and the source's own setting error would trip it
 _READING_TOLERANCE = 0.005
+_UNPROTECTED = Protection(math.inf, math.inf)
 
 
 class Envelope(NamedTuple):
@@ -22,11 +23,12 @@ class Envelope(NamedTuple):
 
 @dataclass(frozen=True)
 class Limits:
-    """A source's ratings, and the user's own limits [V, A]."""
+    """A source's ratings, the user's own limits [V, A], and the protection set for a run."""
 
     spec: SourceSpec
     max_voltage: float = math.inf
     max_current: float = math.inf
+    protection: Protection = _UNPROTECTED
 
     def check(self, voc: float, isc: float, pmp: float) -> None:
         """InputError if a curve, or a run's envelope, goes past a limit."""
@@ -47,6 +49,11 @@ class Limits:
         if isc > self.max_current * (1 + 1e-9):
             remedy = "Raise the limit if the device can take it, or use less irradiance"
             raise InputError(f"Isc reaches {isc:.4g} A, above --max-current {self.max_current:g} A. {remedy}.")
+        if voc > self.protection.voltage or isc > self.protection.current:
+            levels = f"{self.protection.voltage:.4g} V and {self.protection.current:.4g} A"
+            raise InputError(
+                f"Voc {voc:.4g} V and Isc {isc:.4g} A would pass the protection set for this run, {levels}."
+            )
 
     def clamp(self, envelope: Envelope) -> Envelope:
         """The part of an envelope that `check` lets through."""
@@ -56,19 +63,23 @@ class Limits:
             min(envelope.pmp, self.spec.max_power),
         )
 
-    def protection(self, envelope: Envelope) -> Protection:
+    def protecting(self, envelope: Envelope) -> "Limits":
+        """These limits, with protection levels just above a run's envelope."""
+
         def level(highest: float, limit: float, resolution: float, rating: float) -> float:
             floor = max(10 * resolution, 1e-3 * rating)  # keeps the level clear of noise on a dim or small module
             return max(min(_HEADROOM * highest + floor, limit), _LEAST_HEADROOM * highest)
 
         spec = self.spec
-        return Protection(
+        protection = Protection(
             level(envelope.voc, self.max_voltage, spec.voltage_resolution, spec.max_voltage),
             level(envelope.isc, self.max_current, spec.current_resolution, spec.max_current),
         )
+        return replace(self, protection=protection)
 
-    def excess(self, reading: Reading, protection: Protection) -> str | None:
+    def excess(self, reading: Reading) -> str | None:
         """In words, how a reading is beyond the limits. This also covers sources with no protection of their own."""
+        protection = self.protection
         if abs(reading.voltage) > protection.voltage * (1 + _READING_TOLERANCE) + 2 * self.spec.voltage_resolution:
             return f"The source read {reading.voltage:.4g} V, beyond the run's limit of {protection.voltage:.4g} V."
         if abs(reading.current) > protection.current * (1 + _READING_TOLERANCE) + 2 * self.spec.current_resolution:

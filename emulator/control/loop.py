@@ -7,7 +7,7 @@ from typing import Protocol, TypeVar
 
 from ..clock import Clock
 from ..errors import InputError, InstrumentError, LinkError, SafetyStop
-from ..interfaces import Conditions, Held, Model, Protection, Reading, Source
+from ..interfaces import Conditions, Held, Model, Reading, Source
 from .failsafe import switch_off
 from .limits import Limits
 from .score import OFF_CURVE, Score
@@ -44,13 +44,12 @@ class Loop:
         source: Source,
         clock: Clock,
         limits: Limits,
-        protection: Protection,
         record: Callable[[Sample], None],
         guard: Guard | None = None,
         speed: float = 1.0,
         start_s: float = 0.0,
     ) -> None:
-        self.source, self.clock, self.limits, self.protection = source, clock, limits, protection
+        self.source, self.clock, self.limits = source, clock, limits
         self.speed = speed
         self.time_s = start_s  # profile time at which the next stage begins
         self.total = Score()
@@ -98,8 +97,6 @@ class Loop:
                 _count(score, sample, reading)
                 slot, elapsed_s, self._deadline, self.time_s = due, end_s, deadline, start_s + end_s
                 self._verify(reading)
-                if stage.watch:
-                    stage.watch(sample)
         finally:
             self.total.add(score)
         return score
@@ -113,7 +110,7 @@ class Loop:
 
     def _begin(self, stage: Stage, score: Score) -> None:
         switch_off(self.source, self.clock)
-        self._retry(lambda: self.source.configure(self.protection))
+        self._retry(lambda: self.source.configure(self.limits.protection))
         self._hold(stage.model, stage.profile.at(0.0), score)
         self._deadline = self.clock.now()
 
@@ -177,7 +174,7 @@ class Loop:
             raise SafetyStop("The output went off by itself: a trip, a watchdog or the front panel. It stays off.")
         if reading.output_on and not self._on:
             raise SafetyStop("The output came on by itself. Is somebody else using the source?")
-        if excess := self.limits.excess(reading, self.protection):
+        if excess := self.limits.excess(reading):
             raise SafetyStop(f"{excess} Check the wiring, and whether the device under test feeds back.")
 
     def _retry(self, action: Callable[[], Result]) -> Result:

@@ -1,6 +1,11 @@
 """Energy drawn over energy on offer, and how well the source kept up."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
+
+# By power level, in % of rated power.
+EUROPEAN_WEIGHTS = {5: 0.03, 10: 0.06, 20: 0.13, 30: 0.10, 50: 0.48, 100: 0.20}
+CEC_WEIGHTS = {10: 0.04, 20: 0.05, 30: 0.12, 50: 0.21, 75: 0.53, 100: 0.05}
 
 OFF_CURVE = 0.02  # distance in V/Voc and I/Isc beyond which a software loop's reading is not on the curve
 
@@ -38,3 +43,10 @@ class Score:
             result["mean_curve_error"] = self.mean_curve_error
             result["off_curve_share"] = self.off_curve_readings / self.steered_readings
         return result
+
+
+def weighted_efficiency(by_power_level: Mapping[float, float], weights: Mapping[int, float]) -> float | None:
+    """From efficiencies by % of rated power; None if a level with a weight is missing."""
+    if not weights.keys() <= by_power_level.keys():
+        return None
+    return sum(weight * by_power_level[level] for level, weight in weights.items())

@@ -1,7 +1,6 @@
 """One stretch of a run, and one reading from it."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -28,7 +27,6 @@ class Stage:
     profile: Profile
     period_s: float  # between updates, on the bench's clock
     duration_s: float = math.inf  # in profile time; the stage also ends with its profile
-    watch: Callable[[Sample], None] | None = None
 
     @property
     def length_s(self) -> float:

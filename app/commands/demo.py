@@ -1,0 +1,37 @@
+"""`pvemu demo`."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import click
+
+from ...profiles import open_profile
+from ..console import json_option, progress
+from ..module_argument import resolve_model
+from ..run_options import out_option
+from ..runs.emulate import emulate
+from ..runs.settings import Settings
+
+MODULE = "Canadian Solar Inc. CS6K-275M"
+WEATHER = "723170TYA.CSV"  # Greensboro, North Carolina: a TMY3 year that pvlib ships
+DAY = "06-21"
+RATE_HZ = 0.2
+
+
+@click.command(epilog="\b\nExample:\n  pvemu demo --out demo-run")
+@out_option
+@json_option
+def command(out: Path | None, as_json: bool) -> None:
+    """Run the whole job in simulation.
+
+    It fits a module of the CEC library and replays a cloudy day of a TMY3 file through the real driver into a
+    simulated Keysight PV8900, with a perturb-observe tracker attached.
+    """
+    pvlib = find_spec("pvlib")
+    assert pvlib is not None and pvlib.origin is not None
+    with progress("Fitting the module and reading the weather"):
+        module = resolve_model(MODULE)
+        weather = Path(pvlib.origin).parent / "data" / WEATHER
+        profile = open_profile(weather, day=DAY, clouds=True, noct=getattr(module, "noct_temperature", None))
+    inputs = {"module": MODULE, "profile": f"pvlib's {WEATHER}", "day": DAY, "clouds": "True"}
+    emulate(module, profile, Settings(rate=RATE_HZ), out=out, as_json=as_json, inputs=inputs)

@@ -1,0 +1,1 @@
+"""Standard MPPT tests: their rows, running them, and the verdict."""

@@ -1,0 +1,69 @@
+"""What a report needs from a run folder, in memory that does not grow with the run."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...emulator.control.score import Score
+from ...emulator.curves import Floats
+from ..runs.folder import SAMPLES, read_record
+from ..runs.samples import Chunk, read_samples
+from .thinning import Thinned
+
+_SHOWN_POINTS = 3000
+
+
+@dataclass
+class Digest:
+    folder: Path
+    record: dict[str, Any]
+    score: Score  # from the samples, so that a killed run has one too
+    timeline: Thinned
+    weakest_row: dict[str, Any] | None
+    weakest_timeline: Thinned
+    points: dict[str, Floats] = field(default_factory=dict)  # an even choice of the lit samples
+
+    @property
+    def test(self) -> dict[str, Any] | None:
+        return self.record.get("test")
+
+
+def digest(folder: Path) -> Digest:
+    record = read_record(folder)
+    score, lit, end_s = _totals(folder / SAMPLES)
+    score.late_updates = record.get("results", {}).get("late_updates", 0)
+    rows = [row for row in record.get("test", {}).get("rows", ()) if row["counts"]]
+    weakest = min(rows, key=lambda row: row["mppt_efficiency"], default=None)
+    window = (weakest["start_s"], weakest["end_s"]) if weakest else (0.0, 0.0)
+    result = Digest(folder, record, score, Thinned(0.0, end_s), weakest, Thinned(*window))
+
+    stride, seen, chosen = lit // _SHOWN_POINTS + 1, 0, []
+    for chunk in read_samples(folder / SAMPLES):
+        drawn = _drawn_W(chunk)
+        for timeline in (result.timeline, result.weakest_timeline):
+            timeline.add(drawn_W=drawn, lost_Wh=(chunk["pmp_W"] - drawn) * chunk["duration_s"] / 3600, **chunk)
+        rows_in_light = np.flatnonzero(chunk["pmp_W"] > 0)
+        chosen.append({name: column[rows_in_light[-seen % stride :: stride]] for name, column in chunk.items()})
+        seen += len(rows_in_light)
+    if lit:
+        result.points = {name: np.concatenate([part[name] for part in chosen]) for name in chosen[0]}
+    return result
+
+
+def _totals(path: Path) -> tuple[Score, int, float]:
+    score, lit, end_s = Score(), 0, 0.0
+    for chunk in read_samples(path):
+        hours = chunk["duration_s"] / 3600
+        score.updates += len(hours)
+        score.duration_s += float(chunk["duration_s"].sum())
+        score.energy_available_Wh += float(chunk["pmp_W"] @ hours)
+        score.energy_drawn_Wh += float(_drawn_W(chunk) @ hours)
+        lit += int(np.count_nonzero(chunk["pmp_W"] > 0))
+        end_s = max(end_s, float((chunk["time_s"] + chunk["duration_s"]).max()))
+    return score, lit, end_s
+
+
+def _drawn_W(chunk: Chunk) -> Floats:
+    return np.where(chunk["pmp_W"] > 0, chunk["voltage_V"] * chunk["current_A"], 0.0)

@@ -1,0 +1,119 @@
+"""From run folders to one HTML file that needs nothing else."""
+
+import base64
+import io
+import json
+import warnings
+from collections.abc import Sequence
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined, UndefinedError
+from matplotlib.figure import Figure
+
+from ...emulator.curves import Curve
+from ...emulator.errors import InputError
+from ...emulator.files.atomic import write_text
+from ...emulator.interfaces import Conditions
+from ...emulator.models.store import model_from_dict
+from ..formats import duration_text, energy_text, percent_text
+from ..plots.mppt import rows_figure
+from ..plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure
+from ..runs.folder import RECORD, REPORT, SAMPLES
+from ..runs.samples import read_shade
+from .digest import Digest, digest
+
+_CURVES_AT = (1.0, 0.6, 0.25)  # shares of the highest power on offer, at which a curve is drawn behind the points
+
+
+def write_report(folders: Sequence[Path], output: Path | None = None) -> Path:
+    """One run's report, in its folder by default; or a comparison of several, under a name that is still free."""
+    try:
+        runs = [digest(folder) for folder in folders]
+        page = _single(runs[0]) if len(runs) == 1 else _comparison(runs)
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError, UndefinedError) as error:
+        where = " or ".join(str(folder / RECORD) for folder in folders)
+        raise InputError(f"{where} is incomplete or was edited ({type(error).__name__}: {error}).") from error
+    if output is None and len(runs) == 1:
+        output = folders[0] / REPORT
+    elif output is None:
+        names = (Path("comparison.html" if number == 1 else f"comparison-{number}.html") for number in count(1))
+        output = next(name for name in names if not name.exists())
+    write_text(output, page)
+    return output
+
+
+def _single(run: Digest) -> str:
+    figures = {}
+    if run.timeline:
+        figures["timeline"] = timeline_figure(run.timeline, with_weather=not run.test)
+    if run.test and run.test["rows"]:
+        figures["rows"] = rows_figure([("Rows", run.test["rows"])], run.test["min_efficiency"])
+    if run.weakest_timeline:
+        figures["weakest"] = timeline_figure(run.weakest_timeline, with_weather=False)
+    if run.points and not run.test:
+        figures["points"] = operating_points_figure(run.points, _typical_curves(run))
+    return _render("test.html" if run.test else "run.html", figures, run=run, record=run.record)
+
+
+def _comparison(runs: list[Digest]) -> str:
+    names = [run.folder.resolve().name for run in runs]
+    if len(set(names)) < len(names):
+        names = [str(run.folder) for run in runs]
+    named = list(zip(names, runs, strict=True))
+    figures = {}
+    if tests := [(name, run.test["rows"]) for name, run in named if run.test and run.test["rows"]]:
+        figures["rows"] = rows_figure(tests)
+    if timelines := [(name, run.timeline) for name, run in named if run.timeline]:
+        figures["timeline"] = compared_timelines_figure(timelines)
+    rows: dict[str, list[float | None]] = {}
+    for index, run in enumerate(runs):
+        for row in run.test["rows"] if run.test else ():
+            rows.setdefault(row["name"], [None] * len(runs))[index] = row["mppt_efficiency"]
+    aspects = {
+        "module": [run.record["model"] for run in runs],
+        "profile or test": [run.test["plan"] if run.test else run.record["profile"] for run in runs],
+        "source": [run.record["instrument"]["identity"] for run in runs],
+    }
+    differences = [aspect for aspect, values in aspects.items() if any(value != values[0] for value in values)]
+    return _render("comparison.html", figures, runs=named, rows=rows, differences=differences)
+
+
+def _typical_curves(run: Digest) -> dict[str, Curve]:
+    model, points = model_from_dict(run.record["model"]), run.points
+    offered, curves, drawn_at = points["pmp_W"], {}, list[float]()
+    for share in _CURVES_AT:
+        index = int(np.argmin(np.abs(offered - share * offered.max())))
+        if all(abs(offered[index] - other) > 0.15 * offered.max() for other in drawn_at):
+            light, heat = float(points["irradiance_W_m2"][index]), float(points["cell_temperature_C"][index])
+            shade = read_shade(run.folder / SAMPLES, float(points["time_s"][index]))
+            curves[f"{light:.0f} W/m², {heat:.0f} °C"] = model.curve_at(Conditions(light, heat, shade))
+            drawn_at.append(offered[index])
+    return curves
+
+
+def _render(template: str, figures: dict[str, Figure], **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters.update(
+        duration=duration_text,
+        energy=energy_text,
+        percent=percent_text,
+        pretty=lambda value: json.dumps(value, indent=2, ensure_ascii=False),
+    )
+    return environment.get_template(template).render(
+        figures={name: _data_url(figure) for name, figure in figures.items()}, **values
+    )
+
+
+def _data_url(figure: Figure) -> str:
+    picture = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script; the tables beside it have it
+        figure.savefig(picture, format="png", dpi=170)
+    return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode("ascii")

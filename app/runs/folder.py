@@ -1,0 +1,84 @@
+"""The run folder: run.json, samples.csv and report.html."""
+
+import json
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ...emulator.errors import InputError
+from ...emulator.files.atomic import write_text
+from ...emulator.files.text import read_text
+from .samples import SampleLog
+
+FORMAT = "pvemu-run"
+FORMAT_VERSION = 1
+RECORD, SAMPLES, REPORT = "run.json", "samples.csv", "report.html"
+_RESERVE = ".reserve"  # disk space kept back, so that run.json can say why a run stopped even when the disk is full
+_MAX_RECORD_BYTES = 50_000_000
+
+
+def check_unused(path: Path) -> None:
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. Give --out a folder.")
+    if any((path / name).exists() for name in (RECORD, SAMPLES, REPORT)):
+        raise InputError(f"{path} already holds a run, and nothing is overwritten. Give --out another folder.")
+
+
+def new_default_folder() -> Path:
+    """runs/DATE_TIME under the working folder, made here so that two runs in one second get two."""
+    stamp = datetime.now().strftime("%Y-%m-%d_%H%M%S")
+    for number in count(1):
+        path = Path("runs", stamp if number == 1 else f"{stamp}_{number}")
+        try:
+            path.parent.mkdir(exist_ok=True)
+            if not path.exists():
+                path.mkdir()
+                break
+        except OSError as error:
+            if not path.exists():
+                raise InputError(f"Cannot make {path}: {error.strerror}. Give --out another folder.") from error
+    return path
+
+
+class RunFolder:
+    """Writes as the run goes. `record` is run.json's content, and `save` writes it anew."""
+
+    def __init__(self, path: Path, record: dict[str, Any]) -> None:
+        self.path = path
+        self.record = record
+        record.update(format=FORMAT, format_version=FORMAT_VERSION)
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            self.samples = SampleLog(path / SAMPLES)
+            self.save()
+            (path / _RESERVE).write_bytes(bytes((path / RECORD).stat().st_size + 65536))
+        except OSError as error:
+            raise InputError(f"Cannot write in {path}: {error.strerror}. Give --out another folder.") from error
+
+    def save(self) -> None:
+        first = {key: self.record[key] for key in ("format", "format_version")}
+        write_text(self.path / RECORD, json.dumps(first | self.record, indent=2, allow_nan=False) + "\n")
+
+    def close(self) -> None:
+        (self.path / _RESERVE).unlink(missing_ok=True)
+        self.save()
+        self.samples.close()
+
+
+def read_record(folder: Path) -> dict[str, Any]:
+    path = folder / RECORD
+    if not path.is_file():
+        raise InputError(f"{folder} is not a run folder: there is no {RECORD} in it.")
+    try:
+        record = json.loads(read_text(path, _MAX_RECORD_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}.") from error
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise InputError(f"{path} was not written by a pvemu run.")
+    if record.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {record.get('format_version')}, and this pvemu reads {FORMAT_VERSION}. "
+            "Upgrade pvemu."
+        )
+    return record

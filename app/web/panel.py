@@ -1,0 +1,94 @@
+"""What the live page shows and may change, apart from HTTP."""
+
+from collections import deque
+from typing import Any
+
+from ...emulator.control.stage import Sample
+from ...emulator.control.survey import check_conditions
+from ...emulator.errors import InputError
+from ...emulator.interfaces import Conditions
+from ...emulator.models.array import Array
+from ...profiles.bounds import checked_conditions
+from ..runs.run import Run
+from .steering import Steering
+
+_HISTORY = 3000  # samples: five minutes at the usual rate
+_MOST_GROUP_SLIDERS = 12
+
+
+class Panel:
+    """`see` runs in the loop and only stores. All other work is done by the server's thread."""
+
+    def __init__(self, run: Run, array: Array, steering: Steering) -> None:
+        self._run, self._array, self._steering = run, array, steering
+        self._samples: deque[Sample] = deque(maxlen=_HISTORY)
+        self._energies_Ws = (0.0, 0.0)  # on offer, drawn
+        self._drawing: tuple[Conditions | None, dict[str, Any]] = (None, {})
+
+    def see(self, sample: Sample) -> None:
+        self._samples.append(sample)
+        if sample.pmp > 0:
+            offered, drawn = self._energies_Ws
+            power = sample.voltage * sample.current
+            self._energies_Ws = (offered + sample.pmp * sample.duration_s, drawn + power * sample.duration_s)
+
+    @property
+    def outcome(self) -> dict[str, Any] | None:
+        """None while the run goes on."""
+        outcome = self._run.record.get("outcome")
+        return outcome if outcome and outcome["status"] != "running" else None
+
+    def state(self, since_s: float) -> dict[str, Any]:
+        samples, (offered, drawn) = self._samples.copy(), self._energies_Ws
+        state = {
+            "module": self._array.name,
+            "source": self._run.source.identity + " (simulated)" * self._run.in_process,
+            "outcome": self.outcome,
+            "paused": self._steering.paused,
+            "overridden": bool(self._steering.overrides),
+            "efficiency": drawn / offered if offered else None,
+            "history": [[s.time_s, s.pmp, s.voltage * s.current] for s in samples if s.time_s > since_s],
+        }
+        if samples:
+            last = samples[-1]
+            shade = last.conditions.shade or self._array.shade or (1.0,) * self._usual_shade_count()
+            state["now"] = {"voltage": last.voltage, "current": last.current, "pmp": last.pmp, "vmp": last.vmp}
+            state["conditions"] = last.conditions._replace(shade=shade)._asdict()
+            state["shade_of"] = "Module" if len(shade) == self._array.series * self._array.parallel else "Group"
+            state["curve"] = self._curve(last.conditions)
+        return state
+
+    def change(self, request: Any) -> None:
+        """All of a request or none of it. InputError for anything that the run's limits do not allow."""
+        known = {*Conditions._fields, "paused", "follow"}
+        if not isinstance(request, dict) or not request.keys() <= known:
+            raise InputError(f"A request is a JSON object with some of these keys: {', '.join(sorted(known))}.")
+        if self.outcome or self._run.stopped_by:
+            raise InputError("The run has ended, and the output stays off.")
+        if not all(isinstance(request.get(key, False), bool) for key in ("paused", "follow")):
+            raise InputError("paused and follow are true or false.")
+        wanted = {key: request[key] for key in Conditions._fields if key in request}
+        numbers = [value for key, value in wanted.items() if key != "shade"]
+        shade = wanted.get("shade", [1.0])
+        if not (isinstance(shade, list) and shade) or any(type(each) not in (int, float) for each in numbers + shade):
+            raise InputError("Irradiance and temperature are numbers, and shade is a list of numbers.")
+        overrides = ({} if request.get("follow") else self._steering.overrides) | wanted
+        underlying = self._steering.underlying or Conditions(0.0, 25.0)
+        conditions = checked_conditions(*underlying._replace(**overrides))
+        check_conditions(self._array, conditions, self._run.source, self._run.limits)
+        self._steering.overrides = {key: getattr(conditions, key) for key in overrides}
+        self._steering.paused = request.get("paused", self._steering.paused)
+
+    def switch_off(self) -> None:
+        self._run.request_stop("the live page")
+
+    def _usual_shade_count(self) -> int:
+        modules = self._array.series * self._array.parallel
+        groups = modules * self._array.groups_per_module
+        return groups if groups <= _MOST_GROUP_SLIDERS else modules
+
+    def _curve(self, conditions: Conditions) -> dict[str, Any]:
+        if self._drawing[0] != conditions:
+            table = self._array.curve_at(conditions).table(128)
+            self._drawing = conditions, {"voltage": table.voltage.tolist(), "current": table.current.tolist()}
+        return self._drawing[1]
