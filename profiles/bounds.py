@@ -8,6 +8,7 @@ from ..emulator.interfaces import Conditions
 DAY_S = 86400.0
 LOWEST_IRRADIANCE = -50.0  # W/m2: a thermopile reads a little below zero at night
 HIGHEST_IRRADIANCE = 2000.0  # W/m2: above the brightest cloud edge
+LIKELY_SUNS = 2.0  # W/m2: light that never exceeds this was more likely meant in kW/m2
 LOWEST_TEMPERATURE = -90.0  # degC
 HIGHEST_TEMPERATURE = 150.0  # degC
 

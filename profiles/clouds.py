@@ -26,7 +26,7 @@ def with_clouds(time_s: Floats, irradiance: Floats, clear: Floats | None, seed: 
     """`time_s` holds every second of one hour, both ends included; `clear` is a clear sky's light, if known."""
     energy = np.trapezoid(irradiance)
     ceiling = (
-        np.minimum(1.6 * irradiance, 1150.0) if clear is None else np.minimum(_ENHANCEMENT * clear, 2.2 * irradiance)
+        np.minimum(1.3 * irradiance, 1150.0) if clear is None else np.minimum(_ENHANCEMENT * clear, 2.2 * irradiance)
     )
     sunny = np.maximum(np.minimum(np.maximum(ceiling, 1.15 * irradiance), _BRIGHTEST), irradiance)
     shadow = _SHADOW * sunny

@@ -1,4 +1,4 @@
-"""Lines of live input: `800 45`, `800,45,1,0.4`, a JSON object, or rows under a header of the native format."""
+"""Lines of live input: `800 45`, `800,45,1,0.4`, `G=800 T=45`, a JSON object, or rows under a header."""
 
 import codecs
 import json
@@ -32,7 +32,7 @@ def read_conditions(stream: IO[Any], report: Callable[[str], None]) -> Iterator[
             if len(line) > _LONGEST_LINE:
                 raise InputError("It is too long.")
             fields = [_field(cell) for cell in _cells(text)]
-            if "irradiance" in fields and all(fields):
+            if "irradiance" in fields and not any(re.match(r"[-+.\d]", cell) for cell in _cells(text)):
                 header = fields
                 continue
             conditions = _updated(conditions, _named_values(text, header))
@@ -61,6 +61,8 @@ def _named_values(text: str, header: list[str] | None) -> list[tuple[str, Any]]:
             return [(_field(key), value) for key, value in json.loads(text).items()]
         except (ValueError, RecursionError):
             raise InputError("It is not a JSON object.") from None
+    if "=" in text:
+        return [(_field(name), value) for name, value in re.findall(r"(\w+) ?= ?([^\s;]*?)(?=,? |;|,[a-zA-Z]|$)", text)]
     cells = _cells(text)
     if header is None:
         return list(zip(["irradiance", "temperature", *["shade"] * len(cells)], cells, strict=False))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..emulator.errors import InputError
 from ..emulator.interfaces import Conditions, Profile
-from .bounds import checked_conditions
+from .bounds import LIKELY_SUNS, checked_conditions
 
 Floats = NDArray[np.float64]
 
@@ -31,6 +31,8 @@ class ConstantProfile(Profile):
         self.duration_s = duration_s
         self.shade_count = len(self.conditions.shade or ())
         self.name = f"{self.conditions.irradiance:g} W/m2, {self.conditions.temperature:g} degC"
+        if 0 < (light := self.conditions.irradiance) <= LIKELY_SUNS:
+            self.warnings = (f"{light:g} W/m2 is almost dark. If that is in kW/m2 or suns, give {light * 1000:g}.",)
 
     def at(self, time_s: float) -> Conditions:
         return self.conditions

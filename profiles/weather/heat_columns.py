@@ -9,6 +9,7 @@ import numpy as np
 
 from ...emulator.errors import InputError
 from ..bounds import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from ..native import NATIVE_HEADER
 from ..options import ProfileOptions, flag
 from ..points import Floats
 from . import units, vocabulary
@@ -60,7 +61,8 @@ def find_heat(
         wanted = getattr(options, option)
         if wanted is not None:
             found = [] if wanted.lower() == "none" else table.named(wanted, flag(option))[:1]
-        for column, reading in _usable(found, read, wanted is not None, remarks):
+        insisted = wanted is not None or [column.label for column in found] == [NATIVE_HEADER[2]]
+        for column, reading in _usable(found, read, insisted, remarks):
             remarks.notes.append(f"{what} is {column} ({reading.unit}).")
             if reading.doubt:
                 remarks.warnings.append(
@@ -136,7 +138,8 @@ def _temperature(
     possible = (values >= span[0]) & (values <= span[1])
     if possible.sum() < known.size / 2:
         raise InputError(
-            f"{column} is mostly near {np.median(known):.4g}, impossible in {name[-4:]}. Try --temperature-unit."
+            f"{column} is mostly near {np.median(known):.4g}, which is no temperature in {name.split()[-1]}. "
+            "If it is in kelvin or Fahrenheit, give --temperature-unit."
         )
     return _Reading(np.where(possible, values, np.nan), name, doubt)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...emulator.errors import InputError
-from ..bounds import HIGHEST_IRRADIANCE, LOWEST_IRRADIANCE
+from ..bounds import HIGHEST_IRRADIANCE, LIKELY_SUNS, LOWEST_IRRADIANCE
 from ..options import ProfileOptions
 from ..points import Floats
 from . import vocabulary
@@ -52,6 +52,8 @@ def find_light(
     remarks.notes.append(f"Irradiance is {light} ({unit}{plane}).")
     remarks.notes += later.notes
     remarks.warnings += later.warnings
+    if given_unit is None and 0 < np.nanmax(light.values) <= LIKELY_SUNS:
+        remarks.warnings.append(f"{light} is almost dark. If it is in kW/m2 or suns, give --irradiance-unit kW/m2.")
     if light.unit is None and light.columns[0].has(vocabulary.MAYBE_ENERGY) and timeline.step_s != 3600:
         remarks.warnings.append(f"If {light} is the energy of each interval, add --irradiance-unit Wh/m2.")
     return light
@@ -124,14 +126,15 @@ def _may_be_light(column: Column) -> bool:
         return False
     if column.has(vocabulary.PART_OF_SUNLIGHT) or (has_other_unit(column.label) and not light_unit(column.label)):
         return False
-    return bool(
-        column.has(vocabulary.IRRADIANCE) or vocabulary.WEAK_IRRADIANCE.fullmatch(column.words) or _unit(column)
-    )
+    is_named = column.has(vocabulary.IRRADIANCE) or vocabulary.WEAK_IRRADIANCE.fullmatch(column.words)
+    return bool(_unit(column) or (is_named and not column.has(vocabulary.ELECTRIC)))
 
 
 def _plane(column: Column) -> int:
     if column.words in _PVGIS_PARTS:
         return _IN_PLANE
+    if vocabulary.MAYBE_ELECTRIC.fullmatch(column.words) and not _unit(column):
+        return _UNNAMED
     in_plane = column.has(vocabulary.IN_PLANE)
     if not in_plane and not column.has(vocabulary.IRRADIANCE, vocabulary.HORIZONTAL):
         return _UNSTATED if vocabulary.WEAK_IRRADIANCE.fullmatch(column.words) and not _unit(column) else _UNNAMED
@@ -167,7 +170,8 @@ def _read(columns: list[Column], given_unit: LightUnit | None, timeline: Timelin
     known = light.values[np.isfinite(light.values)]
     if known.size < 2:
         raise InputError(f"{light} has fewer than two readings from 0 to {HIGHEST_IRRADIANCE:g} W/m2.")
-    if given_unit is None and 0.02 < known.max() <= 2 and known.min() > -0.1:
+    is_twilight = known.min() == 0 and np.ptp(np.sign(np.diff(known))) < 2 and np.ptp(timeline.time_s) < 5 * 3600
+    if given_unit is None and 0.02 < known.max() <= LIKELY_SUNS and known.min() > -0.1 and not is_twilight:
         raise InputError(
             f"{light} never exceeds {known.max():.3g} W/m2, so it is likely in kW/m2 or suns. "
             "Give --irradiance-unit kW/m2, or W/m2 if it really is that dark."

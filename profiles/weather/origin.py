@@ -24,7 +24,7 @@ def find_origin(table: Table) -> Origin:
     text = fold("\n".join(" ".join(row[:60]).strip()[:300] for row in table.margins)).lower()
     facts = _facts(table.margins, text)
     origin = Origin(
-        clock_zone=_zone(facts.get("time zone") or facts.get("timezone")),
+        clock_zone=_zone(facts.get("timezone")) or _zone(facts.get("time zone")),
         site_zone=_zone(facts.get("local time zone")),
         latitude=degrees(facts.get("latitude", ""), 90),
         longitude=degrees(facts.get("longitude", ""), 180),

@@ -16,7 +16,8 @@ from .zones import Zone, zone_named
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
-_HALF_DAY = r"[ap]\.? ?m\b\.?"
+_HALF_DAY = r"[ap](?:\.? ?m)?\b\.?"
+_HALF_DAY_FIRST = re.compile(r"(?:上午|午前|오전|(下午|午後|오후)) ?([\d:]+)")  # morning, or afternoon
 _CLOCK = re.compile(
     r"(?:(?<![\d:.+])\d{1,2}(?::\d\d?(?::\d\d?(?:[.,:]\d+)?)?|h\d\d|[時时]\d\d?分?)"
     r"|(?<=\d[ T_])\d{1,2}[.-]\d\d(?:[.-]\d\d)?(?![\d.])(?<=.{12})"
@@ -40,9 +41,9 @@ class Stamps(NamedTuple):
 
 
 def split_stamp(cell: str) -> tuple[str, str]:
-    """The date and the time of day. Of an interval, start/end, its start."""
-    if len(cell) > 30 and cell.count("/") == 1:
-        cell = cell.partition("/")[0]
+    """The date and the time of day."""
+    if not cell.isascii():
+        cell = _HALF_DAY_FIRST.sub(lambda found: f" {found[2]} {'PM' if found[1] else 'AM'}", cell)
     if packed := _PACKED.fullmatch(cell):
         return packed[1], f"{packed[2]}:{packed[3] or 0}:{packed[4] or 0} {packed[5] or ''}"
     if found := _CLOCK.search(cell[:60]):
@@ -108,7 +109,7 @@ def _clock(text: str) -> tuple[float, Zone | None]:
 
 def _day(text: str, order: str) -> float:
     """`order` counts only where the text leaves it open."""
-    if len(text) > 40:
+    if not re.fullmatch(r"[\w\s./,()'-]{5,40}", text):
         return math.nan
     if re.fullmatch(r"[0-9]{8}", text):
         return day_number(int(text[:4]), int(text[4:6]), int(text[6:])) if text[:2] in ("19", "20") else math.nan

@@ -20,6 +20,8 @@ _MOST_COLUMNS = 1000
 _MISSING = re.compile(r"[-\u2013—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[-+]?inf|missing|no ?data", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph)", re.IGNORECASE)
 
+_INTERVAL = re.compile(r"(.{0,30}?\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d(?=/))?) ?(?:[-\u2013/~]|to) ?(\d.{0,30}:\d\d.*)")
+
 
 @dataclass(eq=False)
 class Column:
@@ -138,7 +140,7 @@ def _value_places(grid: Grid, row: list[str]) -> frozenset[int]:
     return frozenset(
         place
         for place, cell in enumerate(row)
-        if cell and (grid.number(cell) is not None or _WITH_UNIT.fullmatch(cell) or stamp_kind(cell))
+        if cell and (grid.number(cell) is not None or _WITH_UNIT.fullmatch(cell) or stamp_kind(*_starts([cell])))
     )
 
 
@@ -191,14 +193,22 @@ def _column(
     cells = [" ".join(row[index].split())[:200] for row in header if index < len(row) and row[index]]
     parts = [cell for place, cell in enumerate(cells) if not any(cell in later for later in cells[place + 1 :])]
     sample = [row[index] for row in rows if index < len(row) and not _MISSING.fullmatch(row[index])]
-    read_cells, read_values = partial(grid.texts, index, first), partial(grid.column, index, first)
+    read_cells: Callable[[], list[str]] = partial(grid.texts, index, first)
+    read_values = partial(grid.column, index, first)
     units = Counter(found[2] for found in map(_WITH_UNIT.fullmatch, sample) if found)
     if units and 2 * units.total() > len(sample):
         unit = units.most_common(1)[0][0]
         parts.append(f"({unit})")
         read_values = partial(_numbers_before, unit, grid, read_cells)
+    if len({found[2] for found in map(_INTERVAL.fullmatch, sample) if found}) > 3:  # so they are not zones
+        parts.append("(start)")
+        sample, read_cells = _starts(sample), lambda: _starts(grid.texts(index, first))
     label = " ".join(parts)
     return Column(index + 1, label, read_values, read_cells, sample, cells, _legend(label, margins))
+
+
+def _starts(intervals: list[str]) -> list[str]:
+    return [found[1] if (found := _INTERVAL.fullmatch(cell)) else cell for cell in intervals]
 
 
 def _numbers_before(unit: str, grid: Grid, read_cells: Callable[[], list[str]]) -> Floats:

@@ -29,6 +29,8 @@ class Times(NamedTuple):
 
 
 def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times:
+    if table.row_count < 2:
+        raise InputError("It has fewer than two rows of readings.")
     forced = options.time_column is not None
     if options.time_column is not None:
         columns = table.named(options.time_column, "--time-column")
@@ -56,9 +58,7 @@ def _from_calendar(columns: list[Column], timely: list[Column], order: str | Non
     for column in columns:
         if column.kind == "stamp" and len({split_stamp(cell)[1] for cell in column.sample}) > 1:
             stamps = read_stamps(column.read_cells(), order, column.label, remarks)
-            is_interval = len(column.sample[0]) > 30 and column.sample[0].count("/") == 1
-            stamps = stamps._replace(seconds=_with_midnights(stamps.seconds, column))
-            return Times([column], stamps, marks="start" if is_interval else None)
+            return Times([column], stamps._replace(seconds=_with_midnights(stamps.seconds, column)))
     dates = _dates(columns, timely, parts, order, remarks)
     used = dates.columns if dates else []
     clock = _clock([column for column in columns if column not in used], timely, parts, dates is not None, remarks)

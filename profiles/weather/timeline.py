@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ...emulator.errors import InputError
 from ..bounds import DAY_S
+from ..native import NATIVE_HEADER
 from ..options import ProfileOptions
 from ..points import Floats
 from .origin import Origin
@@ -39,6 +40,12 @@ def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileO
         rows, days, seconds = rows[::-1], days[::-1], seconds[::-1]
         remarks.notes.append("The rows run from newest to oldest.")
     typical, offset_s = False, None
+    if (
+        not times.elapsed
+        and seconds.max() < 13 * 3600
+        and (np.abs(np.diff(days * DAY_S + seconds) + 41400) <= 1800).any()
+    ):
+        raise InputError(f"{times.columns[-1]} runs from 1 to 12 with no AM or PM. Save it with a 24-hour clock.")
     if times.elapsed:
         time_s = seconds
         if (back := np.diff(time_s) < 0).any():
@@ -89,10 +96,8 @@ def _timed_rows(table: Table, times: Times, remarks: Remarks) -> NDArray[np.intp
                 break
         cells = times.columns[-1].read_cells()
         unread = [row for row in untimed.tolist() if any(map(str.isdigit, cells[row][:2]))]
-        if len(unread) > rows.size:
-            raise InputError(
-                f"Cannot read most times, such as {cells[unread[0]][:40]!r} on line {table.line(unread[0])}."
-            )
+        if len(unread) > rows.size or (unread and times.columns[0].label == NATIVE_HEADER[0]):
+            raise InputError(f"Cannot read the time {cells[unread[0]][:40]!r} on line {table.line(unread[0])}.")
         if unread:
             lines = listed((str(table.line(row)) for row in unread), 3)
             remarks.warnings.append(f"Skipped {counted(len(unread), 'row')} whose time cannot be read: line {lines}.")

@@ -10,7 +10,7 @@ _POWERS = ("w", "watt", "watts", "вт")
 _AREAS = {"m": 1.0, "м": 1.0, "cm": 1e-4, "ft": 0.09290304}
 _PER_AREA = re.compile(
     r"(?<![a-z])(?P<prefix>kilo|[km]?)(?P<amount>watts?|w[ .*-]?hr?|w|j|cal|вт)(?:[\s/_.*·⋅-]|per|p)*"
-    r"(?:(?:sq|square)[\s._]*(?P<square>m|cm|ft)|(?P<area>cm|ft|m|м)(?:et(?:er|re))?(?:[\s^*_({\u2212-]*[2?q\ufffd]|\b(?!/)))"
+    r"(?:(?:sq|square)[\s._]*(?P<square>m|cm|ft)|(?P<area>cm|ft|m|м)(?:et(?:er|re))?(?:[\s^*_({\u2212-]*a?[2?q\ufffd]|.[)\]]|\b(?!/)))"
 )
 _WIND = {
     "km/h": (r"km ?p?h\w*|kph", 1 / 3.6),
@@ -60,7 +60,8 @@ def temperature_unit(label: str) -> str | None:
     for unit, name in (("F", "fahrenheit"), ("K", "kelvin"), ("C", "celsius|centigrade")):
         letter = unit.lower()
         if re.search(rf"{name}|\b(deg(rees?)? ?|temp|air ?t|o){letter}\b", text) or re.search(
-            rf"[°º˚*?\ufffd(\[]\s*{unit}\b|[ _a-z]{unit}(_?(?i:avg|smp|mean))?\s*$|_{letter}$|\({letter}\)", fold(label)
+            rf"(?:[°˚*?\ufffd]|[(\[]\S?)\s*{unit}\b|[ _a-z]{unit}(_?(?i:avg|smp|mean))?\s*$|_{letter}$|\({letter}\)",
+            fold(label),
         ):
             return unit
     return None

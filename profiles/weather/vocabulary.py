@@ -16,10 +16,8 @@ def fold(text: str) -> str:
 
 
 def words(label: str) -> str:
-    text = (
-        re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower().replace("\u0131", "i")
-    )  # Turkish
-    text = " ".join(re.findall(r"[^\W\d_]+|\d+", text))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower()
+    text = " ".join(re.findall(r"[^\W\d_]+|\d+", text.replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")))
     return re.sub(r"\b\d+ min\b", "", text).strip()  # an interval's length, not a minimum
 
 
@@ -72,6 +70,8 @@ TOTAL = _any(
     r"ac+umul|cumul|kumul|summe|tages|diari|integr|累计|積算",
 )
 ENERGY = _any(r"exposure", r"energ")
+ELECTRIC = _any(r"p?ac|p?dc|load|grid|kwh?", r"power|leistung|puissance|poten[cz]|generat|produ[ckz]|output|consum")
+MAYBE_ELECTRIC = re.compile(r"(solar|global)( \d+)?")
 MAYBE_ENERGY = _any(parts=r"irradiation|insolation")
 FACING = _any(r"up|dn|down|upper|lower|top|bottom")
 
@@ -80,7 +80,7 @@ TEMPERATURE = _any(
     r"temp(?!s\b|o\b)|dry ?bulb|teplota|sicakl|lampotila|homersek|температур|θερμοκρ|温|溫|온도|기온",
 )
 MODULE = _any(
-    r"mod|pv|bom|t ?(m|mod|cell|pv|bom)|tc$(?<=^tc)",
+    r"mod|pv|bom|t ?(m|mod|cell|pv|bom)|^tc",
     r"modul|cell|celula|zell|pann?el|painel|back ?sheet|组件|モジュール|모듈",
 )
 AIR = _any(
@@ -89,14 +89,15 @@ AIR = _any(
     r"|vzduch|воздух|气温|気温|氣溫|环境|기온",
 )
 OTHER_TEMPERATURE = _any(
-    r"dew|dp|td|wet|soil|sol|sea|sky|skin|in|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?|wbgt|globe",
+    r"dew|dp|td|wet|soil|sol|sea|sky|skin|in|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?|wbgt|globe"
+    r"|temp ?in[cf]?",
     r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
     r"|batt|invert|wechselr|cabinet|enclos|transfor|sink|pyrano|ref(erence)? ?cell|apparent|chill|index|virtual"
     r"|potential|coeff|humid|feucht|press|露点|地温",
 )
 # What may stand beside a bare "temperature" that is still the air's.
 NEUTRAL = re.compile(
-    r"temp\w*|t|tmp|teplota|sicakl\w+|температура|温度|\d+|[cfk]|o[cf]|deg\w*|grad\w*|celsius|fahrenheit|kelvin"
+    r"temp\w*|t|tmp|teplota|sicakl\w+|температура|温度|\d\d?|[cfk]|o[cf]|deg\w*|grad\w*|celsius|fahrenheit|kelvin"
     r"|avg|average|mean|smp|mittel|media|in|en|at|m|ft|met|meteo|weather|station|value|wert"
 )
 
@@ -112,7 +113,7 @@ TIME = _any(
     r"time|date|datum|data|fecha|zeit|heure|hour|hora|horod|temps|tempo|tiempo|tijd|czas|godzina|stunde|period|clock"
     r"|elapsed|second|время|дата|时间|時間|時刻|日時|日期|일시|시간",
 )
-NOT_THE_TIME = _any(r"tmx|tmn|max|min$(?<=\w{4} min)|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
+NOT_THE_TIME = _any(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
 START = _any(r"start\w*|begin\w*|from|von|debut|inicio")
 END = _any(r"end|ending|ende|bis|fin")
 LOCAL = _any(r"local\w*|lst|lokal\w*|ortszeit")

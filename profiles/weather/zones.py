@@ -67,7 +67,7 @@ class Zone(NamedTuple):
     def standard_at(self, time_s: float) -> float:
         if self.rules is None:
             return self.standard_s
-        return min(_offset_s(self.rules, time_s + days * 86400, 0) for days in (-150, 0, 150))
+        return min(_offset_s(self.rules, time_s + days * 86400, 0) for days in (-182, -91, 0, 91))
 
     def to_utc(self, clock_s: Floats) -> Floats:
         """Of readings of this zone's clock, oldest first."""
