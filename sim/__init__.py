@@ -5,6 +5,7 @@ from .instrument import SimulatedInstrument
 from .link import SimLink
 from .loads import Load, make_load
 from .registry import SOURCE_NAMES, TRACER_NAMES, create_instrument
+from .server import Server, serve_pty, serve_tcp
 from .sources.source import SimulatedSource
 
 __all__ = [
@@ -13,9 +14,12 @@ __all__ = [
     "TRACER_NAMES",
     "Fault",
     "Load",
+    "Server",
     "SimLink",
     "SimulatedInstrument",
     "SimulatedSource",
     "create_instrument",
     "make_load",
+    "serve_pty",
+    "serve_tcp",
 ]

@@ -24,6 +24,10 @@ class Wire:
     def next_due_s(self) -> float:
         return self._replies[0].due_s if self._replies else math.inf
 
+    @property
+    def has_replies(self) -> bool:
+        return bool(self._replies)
+
     def greet(self) -> None:
         """A client has connected."""
         with self._instrument.lock:

@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable
 from functools import cache, lru_cache
+from itertools import chain
 from typing import NamedTuple, TypeVar
 
 from .errors import ScpiError
@@ -20,8 +21,9 @@ def command(*patterns: str, coupled: bool = False) -> Callable[[_H], _H]:
     """Marks a method as the handler of headers written as in a manual: `[SOURce#:]VOLTage[:LEVel]?`.
 
     The method takes the parameters as text, and its signature says how many there may be. `#` allows a numeric
-    suffix, passed as the keyword `suffix` if it was sent. A method with a keyword `node` is told which of its
-    patterns matched, by the short form of the last required node. Coupled commands are checked together: see `defer`.
+    suffix, passed as the keyword `suffix` if it was sent. `<VOLTage|CURRent>` stands for either; a method with a
+    keyword `node` is told the short form of the one sent, or else of its pattern's last required node.
+    Coupled commands are checked together: see `ScpiInstrument.defer`.
     """
 
     def mark(method: _H) -> _H:
@@ -47,8 +49,12 @@ def _expression(pattern: str) -> re.Pattern[str]:
     return re.compile(expression + (r"\?" if pattern.endswith("?") else ""))
 
 
-def _last_node(pattern: str) -> str:
-    return short_form([keyword for optional, keyword, _ in _NODE.findall(pattern) if not optional][-1])
+def _variants(pattern: str) -> list[tuple[str, str]]:
+    """Each header that a pattern stands for, with the node that tells it from the others."""
+    if either := re.search("<(.+)>", pattern):
+        return [(pattern.replace(either[0], keyword), short_form(keyword)) for keyword in either[1].split("|")]
+    required = [keyword for optional, keyword, _ in _NODE.findall(pattern) if not optional]
+    return [(pattern, short_form(required[-1]))]
 
 
 @cache
@@ -66,8 +72,8 @@ def _commands(instrument_class: type) -> list[tuple[re.Pattern[str], Command]]:
             fewest = sum(p.default is p.empty for p in positional)
             most = sys.maxsize if any(p.kind is p.VAR_POSITIONAL for p in parameters) else len(positional)
             wants_node = any(p.name == "node" for p in parameters)
-            for pattern in patterns:
-                keywords: dict[str, int | str] = {"node": _last_node(pattern)} if wants_node else {}
+            for pattern, node in chain.from_iterable(map(_variants, patterns)):
+                keywords: dict[str, int | str] = {"node": node} if wants_node else {}
                 commands.append((_expression(pattern), Command(handler, fewest, most, coupled, keywords)))
     return commands
 

@@ -164,7 +164,7 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
     def _highest(self, name: str) -> float:
         return OVER_RATING * (self._rating.voltage if name[0] == "v" else self._rating.current)
 
-    @command(*(f"{_SAS}:CURVe:{name}" for name in ("VOC", "ISC", "VMP", "IMP")), coupled=True)
+    @command(f"{_SAS}:CURVe:<VOC|ISC|VMP|IMP>", coupled=True)
     def _set_value(self, text: str, *, node: str) -> None:
         self._solar_settings()
         name = node.lower()
@@ -177,7 +177,7 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
         settings.value_curve, settings.values = check_curve(values, settings.shape, self._rating), values
         self._apply()
 
-    @command(*(f"{_SAS}:CURVe:{name}?" for name in ("VOC", "ISC", "VMP", "IMP")))
+    @command(f"{_SAS}:CURVe:<VOC|ISC|VMP|IMP>?")
     def _get_value(self, end: str = "", *, node: str) -> str:
         name = node.lower()
         return nr3(limit(end, 0, self._highest(name), getattr(self._solar_settings().values, name)))
@@ -191,13 +191,13 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
     def _get_shape(self) -> str:
         return self._solar_settings().shape
 
-    @command(*(f"{_SAS}:SCALe:{name}" for name in ("VOLTage", "CURRent")))
+    @command(f"{_SAS}:SCALe:<VOLTage|CURRent>")
     def _set_scale(self, text: str, *, node: str) -> None:
         name = "voltage_percent" if node == "VOLT" else "current_percent"
         setattr(self._solar_settings(), name, number(text, 1, 100))
         self._apply()
 
-    @command(*(f"{_SAS}:SCALe:{name}?" for name in ("VOLTage", "CURRent")))
+    @command(f"{_SAS}:SCALe:<VOLTage|CURRent>?")
     def _get_scale(self, end: str = "", *, node: str) -> str:
         settings = self._solar_settings()
         return nr3(limit(end, 1, 100, settings.voltage_percent if node == "VOLT" else settings.current_percent))
@@ -210,7 +210,7 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
     def _get_bandwidth(self) -> str:
         return f"+{self._solar_settings().bandwidth}"
 
-    @command(*(f"{_SAS}:ACTive:MPP:{name}?" for name in ("VOLTage", "CURRent", "POWer")))
+    @command(f"{_SAS}:ACTive:MPP:<VOLTage|CURRent|POWer>?")
     def _get_peak(self, *, node: str) -> str:
         voltage, current = self._need_mode("CURV", "TABL").curve().peak()
         return nr3(voltage if node == "VOLT" else current if node == "CURR" else voltage * current)
