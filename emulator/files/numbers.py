@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+NUMBER = r"[-+\u2212]?(?:\d{1,20}(?:[.,]\d{1,20}){0,2}|\.\d{1,20})(?:[eE][-+]?\d{1,3})?"  # finds one in running text
 _TIDY = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-") | {"\uff0e": "."})
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,'\u2019\s])\d{3}(?:(?P=mark)\d{3})*(?:(?!(?P=mark))[.,]\d*)?")
@@ -31,15 +32,20 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 def parse_numbers(cells: Sequence[str], decimal: str = ".") -> NDArray[np.float64]:
     """One column, with NaN for what is no number. The column's own evidence of its decimal mark overrules `decimal`."""
     decimal = evident_decimal(cells[:: len(cells) // 200 + 1]) or decimal
-    joined = "\n".join(cells)
-    if "_" not in joined and ("." if decimal == "," else ",") not in joined:  # float() would take 1_0 for ten
-        plain = [cell.replace(",", ".") for cell in cells] if decimal == "," else cells
-        try:
-            values = np.array([float(cell or "nan") for cell in plain], dtype=np.float64)
-        except ValueError:
-            values = np.array([_quick_number(cell) for cell in plain], dtype=np.float64)
-        return np.where(np.isfinite(values), values, np.nan)
-    return np.array([parse_number(cell, decimal) for cell in cells], dtype=np.float64)
+    other = "." if decimal == "," else ","
+
+    def number(cell: str) -> float | None:
+        if not cell:
+            return None
+        if "_" not in cell and other not in cell:  # float() is quick, but would take 1_0 for ten
+            try:
+                return float(cell.replace(",", "."))
+            except ValueError:
+                pass
+        return parse_number(cell, decimal)
+
+    values = np.array([number(cell) for cell in cells], dtype=np.float64)
+    return np.where(np.isfinite(values), values, np.nan)
 
 
 def evident_decimal(cells: Iterable[str]) -> str | None:
@@ -69,10 +75,3 @@ def likely_decimal(columns: Iterable[Sequence[str]], separator: str) -> str:
 def _tidy(cell: str) -> str:
     cell = cell.strip().removeprefix("'")  # a spreadsheet's mark for a number kept as text
     return cell if cell.isascii() else cell.translate(_TIDY)
-
-
-def _quick_number(cell: str) -> float | None:
-    try:
-        return float(cell)
-    except ValueError:
-        return parse_number(cell)

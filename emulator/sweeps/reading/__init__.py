@@ -1,0 +1,1 @@
+"""Finding the I-V curves in a file that some other program wrote."""

@@ -1,0 +1,35 @@
+"""A table of numbers found in a file, whatever its layout."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .labels import Label
+
+Values = NDArray[np.float64]
+
+OVERFLOW = 1e30  # SCPI instruments send 9.9e37 for a reading that they could not take
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    number: int  # from 1, as --voltage-column counts
+    label: Label
+    values: Values  # NaN where there is no number
+    texts: list[str] = field(default_factory=list)  # the cells as written, where the layout keeps them
+    caption: str = ""  # what stands above the heading, often the curve's name
+
+    def __str__(self) -> str:
+        return f'column {self.number} ("{self.label.text[:40]}")' if self.label.text else f"column {self.number}"
+
+
+@dataclass(eq=False)
+class Block:
+    columns: list[Column]  # all of one length
+    lines: NDArray[np.int_]  # where in the file each point stands
+    title: str = ""
+    heading: str = ""  # the text right above the numbers, even if it could not be matched to the columns
+    damaged: list[int] = field(default_factory=list)  # lines inside the table that could not be read
+    facts: list[tuple[str, str]] = field(default_factory=list)  # names and values that hold for this block alone
+    rows: range = range(0)  # the rows of the grid that it covers, with its heading

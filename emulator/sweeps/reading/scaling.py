@@ -1,0 +1,162 @@
+"""From the file's numbers to volts and amperes. A unit is assumed only where no other is likely."""
+
+import re
+
+import numpy as np
+
+from ...errors import InputError
+from .block import Column
+from .candidates import Candidate
+from .conditions import Context
+from .labels import read_label
+from .shape import Shape
+from .units import Unit, parse_unit
+
+_VOLTS, _AMPS = Unit("V", "voltage"), Unit("A", "current")
+_VOLTAGE_UNITS = (_VOLTS, Unit("mV", "voltage", 1e-3))
+_CURRENT_UNITS = (
+    _AMPS,
+    Unit("mA", "current", 1e-3),
+    Unit("uA", "current", 1e-6),
+    Unit("mA/cm2", "density", 1e-3),
+    Unit("A/cm2", "density"),
+    Unit("A/m2", "density", 1e-4),
+)
+_VOLTAGE_FLAG = "--voltage-unit V or mV"
+_CURRENT_FLAG = "--current-unit A, mA or mA/cm2"
+_ONE_JUNCTION_V = 2.5  # Voc of a single cell, tandems included
+
+
+def unit_from_flag(text: str | None, flag: str, quantities: tuple[str, ...]) -> Unit | None:
+    unit = None if text is None else parse_unit(text)
+    if text is not None and (unit is None or unit.quantity not in quantities):
+        raise InputError(f'"{text}" is no unit of {quantities[0]}. Give {flag}.')
+    return unit
+
+
+class Scaling:
+    """Settles both units: by a flag, the heading, a remark, the file's own Voc and Isc, or else by what is usual."""
+
+    def __init__(self, candidate: Candidate, shape: Shape, context: Context, area_cm2: float | None) -> None:
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self._candidate, self._shape, self._context, self._area_cm2 = candidate, shape, context, area_cm2
+
+    def factors(self, voltage_flag: Unit | None, current_flag: Unit | None) -> tuple[float, float]:
+        """What the file's voltages and currents are multiplied by."""
+        pair = self._candidate.pair
+        voltage = voltage_flag or self._stated(pair.voltage, "voltage", _VOLTAGE_FLAG) or self._by_voc()
+        current = current_flag or self._stated(pair.current, "current", _CURRENT_FLAG) or self._by_isc()
+        if not voltage and not current and all(np.all(v % 1 == 0) for v in (self._shape.voltage, self._shape.current)):
+            raise InputError(
+                "it holds whole numbers without units, which may be a converter's raw counts. Use the file with "
+                f"volts and amperes, or give {_VOLTAGE_FLAG}, and {_CURRENT_FLAG}."
+            )
+        assumed = [name for name, unit in (("volts", voltage), ("amperes", current)) if not unit]
+        voltage = voltage or self._assume_volts(current)
+        current = current or self._assume_amps(self._shape.voc * voltage.scale)
+        self.notes.insert(0, f"Voltage is {pair.voltage} in {voltage.name}, current {pair.current} in {current.name}.")
+        if assumed:
+            self.notes.insert(1, f"Assumed {' and '.join(assumed)}; --voltage-unit and --current-unit say otherwise.")
+        amps = current.scale * (self._area(current) if current.quantity == "density" else 1.0)
+        if self._area_cm2 is not None and current.quantity != "density":
+            self.warnings.append(f"--area was not used, since the current is in {current.name} and not per area.")
+        self._compare(self._shape.voc * voltage.scale, self._shape.isc * amps)
+        return voltage.scale, amps
+
+    def _stated(self, column: Column, role: str, flag: str) -> Unit | None:
+        unit = column.label.unit
+        fitting = ("voltage",) if role == "voltage" else ("current", "density")
+        if unit and unit.quantity not in fitting:
+            raise InputError(f"{column} is in no known unit of {role}. If it is a {role}, give {flag}.")
+        if unit:
+            return unit
+        remarked = set()
+        for line in (self._candidate.block.heading, *self._context.unit_remarks):
+            about_units = line is self._candidate.block.heading or re.search(r"(?i)unit|einheit|column", line)
+            for phrase in re.split(r"[,;\t]| and |(?<=[)\]]) ", line[:300]):
+                label = read_label(phrase.strip())
+                said = about_units or " in " in phrase
+                if said and label.role == role and label.unit and label.unit.quantity in fitting and not label.aside:
+                    remarked.add(label.unit)
+        return remarked.pop() if len(remarked) == 1 else None
+
+    def _by_voc(self) -> Unit | None:
+        for fact in self._context.stated("voc"):
+            for unit in _VOLTAGE_UNITS if fact.unit and fact.unit.quantity == "voltage" else ():
+                if fact.unit and _near(self._shape.voc * unit.scale, fact.unit.convert(fact.value)):
+                    return unit
+        return None
+
+    def _by_isc(self) -> Unit | None:
+        areas = [self._area_cm2] if self._area_cm2 else self._context.areas()
+        for fact in self._context.stated("isc"):
+            if not fact.unit or fact.unit.quantity not in ("current", "density"):
+                continue
+            for unit in (fact.unit, *_CURRENT_UNITS):
+                value = self._shape.isc * unit.scale
+                if unit.quantity != fact.unit.quantity:
+                    if len(areas) != 1:
+                        continue
+                    value *= areas[0] if unit.quantity == "density" else 1 / areas[0]
+                if _near(value, fact.unit.convert(fact.value)):
+                    self.notes.append(f'The unit of current follows from the file\'s "{fact.name}" of {fact.value:g}.')
+                    return unit
+        return None
+
+    def _assume_volts(self, current: Unit | None) -> Unit:
+        voc = self._shape.voc
+        per_area = current.quantity == "density" if current else self._candidate.pair.current.label.per_area
+        feeble = self._shape.isc * (current.scale if current else 1) < 0.5  # for a string of modules
+        if voc > 1600 or (voc > 250 and (feeble or per_area)):
+            raise InputError(f"it gives no unit of voltage, and a Voc of {voc:.4g} may be in mV. Give {_VOLTAGE_FLAG}.")
+        if voc > 250:
+            self.warnings.append(f"Read as a string with a Voc of {voc:.4g} V. For one cell, give --voltage-unit mV.")
+        return _VOLTS
+
+    def _assume_amps(self, voc: float) -> Unit:
+        column, isc = self._candidate.pair.current, self._shape.isc
+        if column.label.per_area or (column.label.text and column.label.role != "current"):
+            raise InputError(f"{column} gives no unit, and its Isc of {isc:.3g} does not tell. Give {_CURRENT_FLAG}.")
+        # Only a whole silicon wafer gives amperes at one junction's voltage; a lab's cell gives as many mA/cm2.
+        wafer = voc < 0.8 and isc < 22 and not self._shape.current_flipped
+        if isc > (3 if voc < _ONE_JUNCTION_V else 14 if voc < 12 else 100 if voc < 100 else np.inf) and not wafer:
+            raise InputError(
+                f"it gives no unit of current, and {isc:.3g} A is unlikely at {voc:.3g} V. Give {_CURRENT_FLAG}."
+            )
+        if isc > (3 if wafer else 25):
+            self.warnings.append(f"Read with an Isc of {isc:.3g} A. If that is not so, give {_CURRENT_FLAG}.")
+        return _AMPS
+
+    def _area(self, unit: Unit) -> float:
+        areas = [self._area_cm2] if self._area_cm2 else self._context.areas()
+        if len(areas) != 1:
+            found = f"several areas ({', '.join(f'{a:g}' for a in areas[:4])} cm2)" if areas else "no area with a unit"
+            raise InputError(
+                f"the current is in {unit.name}, and the file states {found}. "
+                "Give the cell's area with --area CM2, or --area 1 for figures per cm2."
+            )
+        source = "as given" if self._area_cm2 else "from the file; --area overrides it"
+        self.notes.append(f"Multiplied the current density by an area of {areas[0]:g} cm2 ({source}).")
+        return areas[0]
+
+    def _compare(self, voc: float, isc: float) -> None:
+        """Headings can be wrong too."""
+        for kind, quantity, value in (("voc", "voltage", voc), ("isc", "current", isc)):
+            facts = [f for f in self._context.stated(kind) if f.unit and f.unit.quantity == quantity and f.value]
+            ratios = [abs(fact.unit.convert(fact.value)) / value for fact in facts if fact.unit]
+            if ratios and not any(1 / 30 < ratio < 30 for ratio in ratios):
+                self.warnings.append(
+                    f'The file states "{facts[0].name}" as {facts[0].value:g}, far from what its table gives. '
+                    f"If a heading's unit is wrong, give --{quantity}-unit."
+                )
+        areas = self._context.areas()
+        for fact in self._context.stated("limit"):
+            if fact.unit and (fact.unit.quantity == "current" or (fact.unit.quantity == "density" and areas)):
+                limit = fact.unit.convert(fact.value) * (areas[0] if fact.unit.quantity == "density" else 1)
+                if _near(isc, limit, 0.003):
+                    self.warnings.append("Isc equals the instrument's current limit: the top of the curve is cut off.")
+
+
+def _near(value: float, stated: float, tolerance: float = 0.06) -> bool:
+    return abs(value - abs(stated)) <= tolerance * value
