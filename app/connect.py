@@ -142,25 +142,28 @@ def _simulate(resource: str, role: Role | None, clock: Clock, load: Any, device:
     )
 
 
+def driver_options(command: Command) -> Command:
+    """Adds `driver`, `channel` and `instrument_options`: a dict for `connect`, which includes the channel."""
+    command = click.option(
+        "--channel", type=click.IntRange(1), is_eager=True, help="The output, if there are several."
+    )(command)
+    command = click.option(
+        "--set",
+        "instrument_options",
+        metavar="KEY=VALUE",
+        multiple=True,
+        callback=_parse_settings,
+        help="An option of the driver; `pvemu instruments list NAME` shows them.",
+    )(command)
+    return click.option("--driver", metavar="NAME|FILE.toml", help="The driver, if the identity does not tell.")(
+        command
+    )
+
+
 def instrument_options(command: Command) -> Command:
-    """Adds `driver`, `instrument_options` (a dict, which includes the channel), `channel` and `wire_log`."""
-    for option in reversed(
-        (
-            click.option("--driver", metavar="NAME|FILE.toml", help="The driver, if the identity does not tell."),
-            click.option(
-                "--set",
-                "instrument_options",
-                metavar="KEY=VALUE",
-                multiple=True,
-                callback=_parse_settings,
-                help="An option of the driver; `pvemu instruments list NAME` shows them.",
-            ),
-            click.option("--channel", type=click.IntRange(1), is_eager=True, help="The output, if there are several."),
-            click.option("--wire-log", type=click.Path(path_type=Path), help="Log every byte sent and received."),
-        )
-    ):
-        command = option(command)
-    return command
+    """Adds `wire_log` as well."""
+    wire_log = click.option("--wire-log", type=click.Path(path_type=Path), help="Add all traffic to the end of a file.")
+    return driver_options(wire_log(command))
 
 
 def _parse_settings(context: click.Context, _: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:

@@ -144,7 +144,7 @@ class Channel:
         """If in doubt, make sure that no old reply can arrive any more."""
         if not self.in_doubt:
             return
-        self._note("!", b"resynchronising")
+        self.remark("resynchronising")
         self._received = b""
         self.in_doubt = False  # so that `resync` may ask questions of its own
         try:
@@ -158,9 +158,13 @@ class Channel:
     def recover(self) -> None:
         """Connect again and resynchronise."""
         self.in_doubt = True
-        self._note("!", b"reconnecting")
+        self.remark("reconnecting")
         self._wait(self.framing.timeout_s, lambda _: self.link.reopen(), None)
         self.settle()
+
+    def remark(self, text: str) -> None:
+        """Add a line to the wire log, if there is one."""
+        self._note("!", text.encode("ascii", "replace"))
 
     def close(self) -> None:
         self.link.close()
@@ -210,7 +214,7 @@ class Channel:
 
     def _failed(self, question: str, error: LinkError) -> LinkError:
         reason = str(error).rstrip(".")
-        self._note("!", reason.encode("ascii", "replace"))
+        self.remark(reason)
         return LinkError(f"No usable answer to {excerpt(question)}: {reason}.")
 
     def _note(self, mark: str, data: bytes) -> None:

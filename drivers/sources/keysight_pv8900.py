@@ -4,6 +4,8 @@ Written from the RP7970 & RP7980 Operating and Service Guide (Solar Array Simula
 RP7900 guide (watchdog; status registers) and, for the N8900APV, SunSpec's SVP client. Never tried on hardware.
 """
 
+import math
+
 from ...emulator.curves import Curve
 from ...emulator.errors import LinkError
 from ...emulator.interfaces import Held, Protection, Reading, Source, SourceSpec
@@ -47,7 +49,6 @@ class _KeysightSas(scpi.ScpiInstrument, Source):
         super().__init__(channel, identity)
         model = model_field(identity)
         self._ratings = ratings_for(model, _RATINGS.get(model), options)
-        self._max_slope = options.number("max_slope", _STEEPEST_A_PER_V, 0.001)
 
     def set_output(self, on: bool) -> None:
         if on:
@@ -74,7 +75,8 @@ class KeysightPv8900(_KeysightSas, TableSource):
     def __init__(self, channel: Channel, identity: str, options: Options) -> None:
         super().__init__(channel, identity, options)
         self._points = options.integer("points", DEFAULT_POINTS, 3, 1024)
-        self._rules = TableRules(3, 1024, voltage_decimals=3, current_decimals=4, max_slope=self._max_slope)
+        slope = options.number("max_slope", _STEEPEST_A_PER_V, 0.001)
+        self._rules = TableRules(3, 1024, voltage_decimals=3, current_decimals=4, max_slope=slope)
         self._watchdog_s = options.integer("watchdog", 3, 0, 3600)
         self._running_slot: int | None = None
         self.spec = SourceSpec(
@@ -116,6 +118,7 @@ class KeysightApv(_KeysightSas, FourParameterSource):
 
     def __init__(self, channel: Channel, identity: str, options: Options) -> None:
         super().__init__(channel, identity, options)
+        self._max_slope = options.number("max_slope", math.inf, 0.001)
         self._describe(options, min_period_s=0.1, notes=(_NO_OCP,))
 
     def configure(self, protection: Protection) -> None:
@@ -149,7 +152,7 @@ DRIVER = Driver(
     evidence="vendor's guide and two clients' code; N8900APV from one client only",
     options={
         "points": f"points in a table, 3 to 1024; default {DEFAULT_POINTS}",
-        "max_slope": f"steepest dI/dV that the model takes, in A/V; default {_STEEPEST_A_PER_V}",
+        "max_slope": f"steepest dI/dV that the model takes, in A/V; default {_STEEPEST_A_PER_V}, none on an N8900APV",
         "watchdog": "whole seconds of silence before the instrument switches off; default 3; 0 uses the guard process",
         **FLOOR_OPTIONS,
         **RATING_OPTIONS,
