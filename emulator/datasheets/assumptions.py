@@ -1,5 +1,6 @@
 """Fill in what a datasheet leaves out, and say what was assumed."""
 
+import math
 from typing import NamedTuple
 
 from ..models.translation import THERMAL_VOLTAGE
@@ -18,6 +19,8 @@ class Traits(NamedTuple):
     half_cut: bool
     junctions: float  # in series; differs from `cells` where a cell is a stack, or the count is doubtful
     nnsvth: float  # V at 25 degC, of that many junctions of this technology
+    shunt_exponent: float
+    most_leak: float  # in units of Isc/Voc
     alpha_isc: float  # %/K
     beta_voc: float  # %/K
     gamma_pmp: float  # %/K
@@ -41,7 +44,10 @@ def traits_of(sheet: Datasheet) -> Traits:
     if technology == "c-si" and abs(alpha) < 0.008 and 0.02 < 100 * alpha / sheet.isc < 0.12:
         warnings.append(f'alpha_isc = {alpha:.4g} %/K is low for silicon. If it is in A/K, write "{alpha:.4g} A/K".')
     nnsvth = typical.ideality * junctions * THERMAL_VOLTAGE
-    return Traits(technology, cells, half_cut, junctions, nnsvth, alpha, beta, gamma, tuple(notes), tuple(warnings))
+    # What leaks in dim light also lowers a cell's Voc: it is recombination, with an ideality of two.
+    leak = typical.leak * math.exp((0.6 - sheet.voc / junctions) / (2 * THERMAL_VOLTAGE))
+    physics = junctions, nnsvth, typical.shunt_exponent, leak
+    return Traits(technology, cells, half_cut, *physics, alpha, beta, gamma, tuple(notes), tuple(warnings))
 
 
 def _cells_in_series(sheet: Datasheet, technology: str, notes: list[str], warnings: list[str]) -> tuple[int, int]:

@@ -1,6 +1,7 @@
 """What is typical of each kind of cell, for whatever a datasheet leaves unsaid. docs/models.md gives the reasons."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -11,6 +12,7 @@ class Technology(NamedTuple):
     junction_voc: tuple[float, float]  # V: the range within which Voc per cell is trusted to be one junction's
     ideality: float  # of one junction
     shunt_exponent: float  # the shunt's conductance goes as irradiance to this power
+    leak: float  # how much of that conductance at most is a leak that hardly recedes, in Isc/Voc, for 0.6 V cells
     alpha_isc: float  # %/K
     beta_voc: float  # %/K
     gamma_pmp: float  # %/K
@@ -18,10 +20,10 @@ class Technology(NamedTuple):
 
 
 TECHNOLOGIES = {
-    "c-si": Technology((0.48, 0.65, 0.80), (0.58, 0.76), 1.15, 0.5, 0.05, -0.31, -0.40, 0.03),
-    "cdte": Technology((0.62, 0.82, 1.00), (0.75, 0.90), 1.5, 0.4, 0.04, -0.28, -0.28, 0.05),
-    "cigs": Technology((0.45, 0.62, 0.80), (0.55, 0.70), 1.5, 0.4, 0.01, -0.31, -0.38, 0.08),
-    "a-si": Technology((0.70, 0.88, 2.50), (0.80, 0.80), 1.8, 0.5, 0.08, -0.34, -0.25, 0.05),
+    "c-si": Technology((0.48, 0.65, 0.80), (0.58, 0.76), 1.13, 1.0, 0.03, 0.05, -0.31, -0.40, 0.03),
+    "cdte": Technology((0.62, 0.82, 1.00), (0.75, 0.90), 1.4, 0.5, 0.0, 0.04, -0.28, -0.28, 0.05),
+    "cigs": Technology((0.45, 0.62, 0.80), (0.55, 0.70), 1.5, 0.35, 0.0, 0.01, -0.31, -0.38, 0.08),
+    "a-si": Technology((0.70, 0.88, 2.50), (0.80, 0.80), 1.8, 0.6, 0.0, 0.08, -0.34, -0.25, 0.05),
 }
 THIN_FILM = "thin-film"  # a datasheet may say no more than this; its figures then decide
 
@@ -32,13 +34,12 @@ _SPELLINGS = (
     ("cdte", r"\b(cd ?te|cadmium)"),
     ("cigs", r"\b(cigs|cis\b|copper)"),
     (THIN_FILM, r"\bthin ?film"),
-    (
-        "c-si",
-        r"\b([cmxp]|mc|sc)? ?si\b|\b(si ?)?(mono|poly|multi|efg)|[ck]r[yi]stall|silicon|perc|topcon|ibc|\b[np] type",
-    ),
+    ("c-si", r"\b([cmxp]|mc|sc)? ?si\b|\b(si ?)?(mono|poly|multi|efg)|[ck]r[yi]stall|silicon"),
+    ("c-si", r"\b(perc|topcon|ibc|[np] type)\b"),
 )
 
 
+@lru_cache(maxsize=256)
 def technology_named(text: str) -> str | None:
     """The key for a technology as people write it; None if the text says that it is not known."""
     words = " ".join(re.findall(r"[^\W_]+", text.lower()))

@@ -15,7 +15,7 @@ from ..datasheets.datasheet import Datasheet
 from ..datasheets.technology import TECHNOLOGIES
 from ..errors import InputError
 from ..interfaces import Model
-from .translation import THERMAL_VOLTAGE, Translation
+from .translation import LEAK_EXPONENT, THERMAL_VOLTAGE, Translation
 from .translation_papers import CharuTranslation, FengTranslation
 from .translation_tuning import match_heat, open_circuit_voltage, parameters_at_stc, peak_power
 
@@ -75,18 +75,19 @@ class Module(Model):
     @property
     def mpdi(self) -> float | None:
         """%MPDI: how far the true peak power at STC is from the datasheet's [%]."""
-        return 100 * abs(self._stc.pmp / self.datasheet.pmp - 1) if self.datasheet else None
+        return 100 * abs(self.stc.pmp / self.datasheet.pmp - 1) if self.datasheet else None
 
     @property
     def omdi(self) -> float | None:
         """OMDI: the sum of the errors of Pmp [W], Imp [A], Isc [A] and Voc [V] at STC, each as a magnitude."""
-        sheet, stc = self.datasheet, self._stc
+        sheet, stc = self.datasheet, self.stc
         if sheet is None:
             return None
         return abs(stc.pmp - sheet.pmp) + abs(stc.imp - sheet.imp) + abs(stc.isc - sheet.isc) + abs(stc.voc - sheet.voc)
 
     @cached_property
-    def _stc(self) -> DiodeCurve:
+    def stc(self) -> DiodeCurve:
+        """The curve at 1000 W/m2 and 25 degC."""
         return DiodeCurve(self.parameters)
 
     @cached_property
@@ -117,7 +118,8 @@ class Module(Model):
                 alpha_isc=traits.alpha_isc,
                 beta_voc=traits.beta_voc,
                 voc_slope=traits.nnsvth / voc,
-                shunt_exponent=TECHNOLOGIES[traits.technology].shunt_exponent,
+                shunt_exponent=traits.shunt_exponent,
+                dim_leak=min(0.7 * voc / (isc * given.resistance_shunt * suns**LEAK_EXPONENT), traits.most_leak),
             )
             translation = shape_with_heat = match_heat(translation, stc, voc, peak_power(stc), traits.gamma_pmp)
             stc = parameters_at_stc(translation, given, suns, temperature)

@@ -15,7 +15,7 @@ THERMAL_VOLTAGE = 1.380649e-23 * STC_KELVIN / 1.602176634e-19  # V, kT/q at 25 d
 LEAST_FACTOR = 0.02  # where a linear temperature law is stopped short of zero
 STEEPEST = 600.0  # the highest Voc / nNsVth, so that the saturation current stays a normal float
 
-_LEAK_EXPONENT = 0.4
+LEAK_EXPONENT = 0.25
 _BRIGHTEST_SHAPE = 1.2  # suns, above which the ideality changes no more
 
 
@@ -58,7 +58,7 @@ class Translation:
         # Then light.
         light = suns**self.current_exponent
         unshunted_voc = slope * log1p(suns * expm1(minimum(unshunted_voc / slope, STEEPEST)))
-        leak = self.dim_leak * isc / voc * maximum(suns**_LEAK_EXPONENT - suns, 0.0)
+        leak = self.dim_leak * isc / voc * maximum(suns**LEAK_EXPONENT - suns, 0.0)
         shunt = shunt * suns**self.shunt_exponent + leak
         a = maximum(a * self.dim_ideality ** (1 - minimum(suns, _BRIGHTEST_SHAPE)), unshunted_voc / (STEEPEST + 30))
         il = isc * light * (1 + rs * shunt)

@@ -101,6 +101,9 @@ def parameters_at_stc(translation: Translation, known: Parameters, suns: float, 
         ratios = [goal / value if value else 1.0 for goal, value in zip(wanted, got, strict=True)]
         if max(abs(ratio - 1) for ratio in ratios) < 1e-13:
             return stc
+        missing_shunt = (1 / wanted[3] - 1 / got[3]) / suns**translation.shunt_exponent
+        if translation.dim_leak:  # a leak adds to the shunt instead of scaling it
+            ratios[3] = 1 / max(1 + missing_shunt * rsh, 0.2)
         guess = tuple(value * ratio**0.8 for value, ratio in zip(guess, ratios, strict=True))
     raise InputError(
         f"No module at STC has this curve at {1000 * suns:g} W/m2 and {temperature:g} degC. Check both values."

@@ -9,7 +9,6 @@ import numpy as np
 from ...curves import Parameters
 from ...datasheets.assumptions import Traits, traits_of
 from ...datasheets.datasheet import Datasheet
-from ...datasheets.technology import TECHNOLOGIES
 from ...errors import InputError
 from ...models.module import Module
 from ...models.translation import THERMAL_VOLTAGE, Translation
@@ -32,6 +31,7 @@ class _Problem(NamedTuple):
     beta_voc: Number
     gamma_pmp: Number
     shunt_exponent: Number
+    most_leak: Number
 
 
 def fit_auto(sheet: Datasheet) -> Module:
@@ -57,9 +57,9 @@ def fit_auto_together(sheets: Sequence[Datasheet]) -> list[Module | InputError]:
 
 
 def _problem(sheet: Datasheet, traits: Traits) -> _Problem:
-    typical = TECHNOLOGIES[traits.technology]
+    dim_light = traits.shunt_exponent, traits.most_leak
     coefficients = traits.alpha_isc, traits.beta_voc, traits.gamma_pmp
-    return _Problem(sheet.voc, sheet.isc, sheet.vmp, sheet.imp, traits.nnsvth, *coefficients, typical.shunt_exponent)
+    return _Problem(sheet.voc, sheet.isc, sheet.vmp, sheet.imp, traits.nnsvth, *coefficients, *dim_light)
 
 
 def _solve(given: _Problem, xp: Maths) -> tuple[Parameters, Translation, Number, Number]:
@@ -70,6 +70,7 @@ def _solve(given: _Problem, xp: Maths) -> tuple[Parameters, Translation, Number,
         given.beta_voc,
         voc_slope=given.nnsvth / given.voc,
         shunt_exponent=given.shunt_exponent,
+        dim_leak=xp.minimum(given.voc / (given.isc * stc.resistance_shunt), given.most_leak),
         dim_ideality=given.nnsvth / stc.nNsVth,
     )
     pmp = given.vmp * given.imp

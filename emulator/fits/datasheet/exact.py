@@ -23,10 +23,14 @@ def _through_points(v: Number, i: Number, a: Number, rs: Number, xp: Maths) -> t
     return diode, shunt, (falling - i) / (falling + i)
 
 
-def softest_knee(v: Number, i: Number, wanted: Number, xp: Maths = SCALAR) -> Number:
+def softest_without_shunt(v: Number, i: Number, xp: Maths = SCALAR) -> Number:
+    """The nNsVth / Voc at which the shunt resistance has grown infinite, for Vmp/Voc and Imp/Isc."""
+    return (2 * v - 1) / (i / (1 - i) + xp.log1p(-i))
+
+
+def _softest_knee(v: Number, i: Number, wanted: Number, xp: Maths = SCALAR) -> Number:
     """The nNsVth / Voc nearest to `wanted` that leaves both resistances positive, for Vmp/Voc and Imp/Isc."""
-    without_shunt = (2 * v - 1) / (i / (1 - i) + xp.log1p(-i))
-    limit = xp.maximum(xp.minimum(wanted / _MARGIN, without_shunt), SHARPEST)
+    limit = xp.maximum(xp.minimum(wanted / _MARGIN, softest_without_shunt(v, i, xp)), SHARPEST)
     without_series = rising_root(lambda a: _through_points(v, i, a, 0.0, xp)[2], SHARPEST, limit, 1e-9, xp)
     return _MARGIN * without_series
 
@@ -36,7 +40,7 @@ def solve_exact(
 ) -> tuple[Parameters, Number]:
     """The parameters with the nNsVth [V] nearest to the one given, and whether there are any."""
     v, i = vmp / voc, imp / isc
-    a = softest_knee(v, i, nnsvth / voc, xp)
+    a = _softest_knee(v, i, nnsvth / voc, xp)
     for _ in range(_RETRIES):
         rs = rising_root(lambda rs: _through_points(v, i, a, rs, xp)[2], 0.0, (1 - v) / i * (1 - 1e-6), 1e-13, xp)  # noqa: B023
         diode, shunt, past_peak = _through_points(v, i, a, rs, xp)

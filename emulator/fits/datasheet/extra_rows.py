@@ -16,10 +16,10 @@ from ...models.translation_tuning import match_heat, match_power, peak_power
 
 _LOW_SUNS = 0.2
 # Standard deviations: of a coefficient [%/K] that is stated or assumed, of Isc's exponent, and of Voc's relative slope.
-_STATED, _ASSUMED = 0.004, 0.04
+_STATED, _ASSUMED = 0.015, 0.04
 _CURRENT_EXPONENT_SPREAD = 0.01
 _VOC_SLOPE_SPREAD = 0.12
-_MOST_DEVIATIONS = 2.0  # a row that asks for more is more likely wrong than the module is odd
+_MOST_DEVIATIONS = 2.5  # a row that asks for more is more likely wrong than the module is odd
 _DOUBTFUL = 0.015
 
 
@@ -45,9 +45,7 @@ def use_extra_rows(
     if sheet.low_light is not None:
         reached = 100 * _low_light_power(sheet, stc, translation) / (_LOW_SUNS * sheet.pmp)
         if abs(reached - sheet.low_light) > 0.5:
-            warnings.append(
-                f"low_light = {sheet.low_light:g} % does not suit this curve; the model has {reached:.1f} %."
-            )
+            warnings.append(f"low_light = {sheet.low_light:g} % is out of this curve's reach: it has {reached:.1f} %.")
     return translation
 
 

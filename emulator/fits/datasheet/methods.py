@@ -6,6 +6,8 @@ from ...datasheets.datasheet import Datasheet
 from ...errors import InputError, PvemuWarning
 from ...models.module import Module
 from .auto import fit_auto
+from .charu import fit_charu
+from .scan import fit_scan
 
 METHODS = ("auto", "scan", "pso", "harmony")
 
@@ -30,4 +32,6 @@ def fit_quietly(sheet: Datasheet, method: str = "auto", seed: int = 0, *, as_pri
         raise InputError(f"Unknown fit method {method!r}. Use {', '.join(METHODS)}.")
     if as_printed and method not in ("pso", "harmony"):
         raise InputError("Only the methods pso and harmony have an objective as printed.")
-    return fit_auto(sheet)
+    if method == "auto":
+        return fit_auto(sheet)
+    return fit_scan(sheet) if method == "scan" else fit_charu(sheet, method, seed, as_printed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ...curves import Parameters
+from ...curves import DiodeCurve, Parameters
 from ...datasheets.assumptions import Traits
 from ...datasheets.datasheet import Datasheet
 from ...models.module import AnyTranslation, Module
@@ -32,3 +32,15 @@ def fitted_module(
         warnings=(*traits.warnings, *warnings),
         history=tuple(history),
     )
+
+
+def doubt_misfit(sheet: Datasheet, stc: Parameters) -> list[str]:
+    """A warning if a method that is not exact ended over 0.5 % from one of the four points."""
+    curve = DiodeCurve(stc)
+    keys = ("voc", "isc", "vmp", "imp")
+    if all(abs(getattr(curve, key) / getattr(sheet, key) - 1) <= 0.005 for key in keys):
+        return []
+    return [
+        f"This fit misses the datasheet: it has Voc {curve.voc:.4g} V and Isc {curve.isc:.4g} A, and its true peak is "
+        f"{curve.pmp:.4g} W at {curve.vmp:.4g} V, not {sheet.pmp:.4g} W at {sheet.vmp:.4g} V. The method auto is exact."
+    ]

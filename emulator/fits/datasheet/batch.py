@@ -1,0 +1,63 @@
+"""Fit many datasheets, and report each in a row."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from ...curves import Parameters
+from ...datasheets.datasheet import Datasheet
+from ...datasheets.table import Entry
+from ...errors import InputError
+from ...files.csv_out import format_csv
+from ...models.module import Module
+from .auto import fit_auto_together
+from .methods import fit_quietly
+
+_CHUNK = 2000  # arrays of this length stay in the processor's cache
+_HEADER = (
+    *("name", "status", "voc", "isc", "vmp", "imp", "pmp", *Parameters._fields),
+    *("cells", "technology", "mpdi_percent", "omdi", "row", "error", "warnings", "notes"),
+)
+
+
+def fit_entries(
+    entries: Sequence[Entry],
+    method: str = "auto",
+    seed: int = 0,
+    as_printed: bool = False,
+    done: Callable[[int], None] = lambda count: None,
+) -> list[Module | InputError]:
+    """For each entry its Module, or why there is none. `done` is told how many are finished."""
+
+    def one(sheet: Datasheet) -> Module | InputError:
+        try:
+            return fit_quietly(sheet, method, seed, as_printed=as_printed)
+        except InputError as error:
+            return error
+
+    results: list[Module | InputError] = []
+    size = _CHUNK if method == "auto" else 1
+    for start in range(0, len(entries), size):
+        chunk = [entry.sheet for entry in entries[start : start + size]]
+        sheets = [sheet for sheet in chunk if isinstance(sheet, Datasheet)]
+        fitted: Iterator[Module | InputError] = (
+            iter(fit_auto_together(sheets)) if method == "auto" else map(one, sheets)
+        )
+        results += [next(fitted) if isinstance(sheet, Datasheet) else sheet for sheet in chunk]
+        done(len(results))
+    return results
+
+
+def batch_csv(entries: Sequence[Entry], results: Sequence[Module | InputError]) -> str:
+    """The five figures are those of the fitted curve, not copies of the datasheet's."""
+    return format_csv(_HEADER, map(_row, entries, results))
+
+
+def _row(entry: Entry, result: Module | InputError) -> list[object]:
+    if isinstance(result, InputError):
+        return [entry.name, "error", *[None] * (len(_HEADER) - 6), entry.place, str(result), None, None]
+    curve = result.stc
+    return [
+        *(entry.name, "warning" if result.warnings else "ok", curve.voc, curve.isc, curve.vmp, curve.imp, curve.pmp),
+        *result.parameters,
+        *(result.cells, result.technology, result.mpdi, result.omdi, entry.place, None),
+        *(" ".join(result.warnings), " ".join(result.notes)),
+    ]
