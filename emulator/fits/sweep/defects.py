@@ -28,7 +28,7 @@ class Step(NamedTuple):
 
 
 def _robust_fit(points: Points, start: Floats | None) -> Floats:
-    """A single diode that stray points have not pulled, by Cauchy weights. Without a start, the despiked sweep gives one."""
+    """A single diode that stray points have not pulled, by Cauchy weights, from a start or the despiked sweep."""
     sample = points.thinned(_ROBUST_POINTS)
     x = grid_starts(replace(points, i=without_spikes(points.i, 2)), "current")[0] if start is None else start
     for _ in range(5 if start is None else 2):

@@ -67,7 +67,8 @@ def fit_sweep(
     warnings = [outlier_warning(outliers, volts, amps, drop_outliers)] if outliers else []
     if outliers and drop_outliers:
         points, best = sound, search_one_diode(sound, objective)
-    best = _by_method(points, best, objective, model, method, seed)
+    single = best if method == "auto" else search_by_swarm(points, objective, method, seed)
+    best = single if model == "single" else _with_second_diode(points, single, objective, method, seed)
 
     parameters = to_parameters(best.x, points)
     curve = DiodeCurve(parameters) if isinstance(parameters, Parameters) else DoubleDiodeCurve(parameters)
@@ -97,6 +98,7 @@ def fit_sweep(
         temperature=temperature,
         notes=tuple(notes),
         warnings=tuple(warnings),
+        one_diode=Parameters(*to_parameters(single.x, points)[:5]),
         voltage=volts,
         current=amps,
         used=used,
@@ -140,17 +142,14 @@ def _without_far_points(points: Points, best: Solution, objective: str, notes: l
         return points, best
     notes.append(
         f"Left out {far.sum()} of {len(points)} points, far into reverse bias or past open circuit: they raised the "
-        f"RMS error where the device delivers power from {without:.2%} to {with_far:.2%} of Isc. --all-points keeps them."
+        f"RMS error where the device delivers power from {without:.2%} to {with_far:.2%} of Isc. "
+        "--all-points keeps them."
     )
     return near, alone
 
 
-def _by_method(points: Points, single: Solution, objective: str, model: str, method: str, seed: int) -> Solution:
-    """The fit that was asked for. A swarm starts from nothing, and is told nothing of `single`."""
-    if method != "auto":
-        single = search_by_swarm(points, objective, method, seed)
-    if model == "single":
-        return single
+def _with_second_diode(points: Points, single: Solution, objective: str, method: str, seed: int) -> Solution:
+    """The steeper diode comes first. Where a second one gains nothing, the two are halves of the single one."""
     if method == "auto":
         double = search_two_diodes(points, objective, single.x)
     else:

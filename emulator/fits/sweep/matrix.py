@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...files.grid import Grid, read_grids
 
 MAX_BYTES = 2_000_000
-MAX_ROWS = 5_000
+MAX_ROWS = 2_000
 _HEADER_SEARCH = 200  # rows
 _STRAY_NUMBERS = 60  # with more than this outside the table, it is the summary of a file of sweeps
 

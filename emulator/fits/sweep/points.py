@@ -65,7 +65,7 @@ def scaled_points(volts: Floats, amps: Floats) -> tuple[Points, list[str]]:
     notes = []
     index = np.flatnonzero((np.abs(volts) < _OVERFLOW) & (np.abs(amps) < _OVERFLOW))
     if missing := len(volts) - len(index):
-        notes.append(f"Left out {missing} of {len(volts)} points, which hold no finite reading.")
+        notes.append(f"Left out {missing} of {len(volts)} points, which are clipped or hold no reading.")
     index = index[np.lexsort((-amps[index], volts[index]))]
     v, i = volts[index], amps[index]
     if (distinct := len(np.unique(v))) < MIN_POINTS:

@@ -37,6 +37,7 @@ class SweepFit:
     temperature: float  # degC, given or assumed
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    one_diode: Parameters = field(repr=False)  # `parameters`, or the fit with one diode that two had to beat
     voltage: Floats = field(repr=False)  # V, as given
     current: Floats = field(repr=False)  # A, with delivered current positive
     used: Mask = field(repr=False)

@@ -1,0 +1,86 @@
+"""One module through measurements at many conditions.
+
+It is least squares with the old module as a weak prior, so that whatever the measurements leave open stays as it was.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...curves import Floats, Parameters
+from ...models.translation import Translation
+from ...models.translation_tuning import open_circuit_voltage
+from .descent import descend
+from .equation import Bounds
+from .observations import Misfit, Observation
+
+
+class _Range(NamedTuple):
+    spread: float  # how far from the old value is unsurprising
+    low: float
+    high: float
+
+
+# At STC, in units of the old Isc and Voc: log IL, log Voc without the shunt, Rs, 1/Rsh, and Voc/nNsVth.
+_SHAPE = (_Range(1.0, -20, 20), _Range(1.0, -10, 10), _Range(0.1, 0, 10), _Range(0.1, 1e-7, 10), _Range(5.0, 0.5, 300))
+_HEAT = {
+    "alpha_isc": _Range(0.05, -0.5, 0.5),
+    "beta_voc": _Range(0.1, -0.75, 0.0),
+    "ideality_exponent": _Range(2.0, -8, 10),
+    "series_exponent": _Range(3.0, -8, 10),
+}
+_LIGHT = {
+    "voc_slope": _Range(0.02, 0.01, 0.3),
+    "current_exponent": _Range(0.02, 0.8, 1.2),
+    "shunt_exponent": _Range(0.4, 0.0, 1.5),
+    "dim_leak": _Range(0.05, 0.0, 1.0),
+    "dim_ideality": _Range(0.4, 0.3, 4.0),
+}
+_LEAST_HEAT_SPAN = 10.0  # K
+_LEAST_LIGHT_RATIO = 1.4
+_STEP = 1e-6  # of a spread, for derivatives
+
+
+def spans(observations: Sequence[Observation]) -> tuple[bool, bool]:
+    """Whether they differ enough in temperature, and in irradiance, to show how the module answers to it."""
+    heat, light = [seen.temperature for seen in observations], [seen.irradiance for seen in observations]
+    return max(heat) - min(heat) >= _LEAST_HEAT_SPAN, max(light) / min(light) >= _LEAST_LIGHT_RATIO
+
+
+def fit_jointly(
+    stc: Parameters, translation: Translation, observations: Sequence[Observation], start: Parameters
+) -> tuple[Parameters, Translation]:
+    """New parameters at STC and a new translation. `start` is where the search begins, and gives the module's size."""
+    heat, light = spans(observations)
+    laws = (_HEAT if heat else {}) | (_LIGHT if light else {})
+    spread, low, high = np.array([*_SHAPE, *laws.values()]).T
+    amps, volts = start.photocurrent, open_circuit_voltage(start)
+    misfits = [Misfit(seen, alone=len(observations) == 1) for seen in observations]
+
+    def coordinates(parameters: Parameters) -> Floats:
+        il, i0, rs, rsh, a = parameters
+        unshunted_voc = a * math.log1p(il / i0)
+        shape = [math.log(il / amps), math.log(unshunted_voc / volts), rs * amps / volts, volts / (rsh * amps)]
+        return np.array([*shape, unshunted_voc / a, *(getattr(translation, name) for name in laws)])
+
+    def module(x: Floats) -> tuple[Parameters, Translation]:
+        log_il, log_voc, rs, shunt, steepness, *values = x.tolist()
+        il, a = amps * math.exp(log_il), volts * math.exp(log_voc) / steepness
+        parameters = Parameters(il, il / math.expm1(steepness), rs * volts / amps, volts / (shunt * amps), a)
+        return parameters, replace(translation, **dict(zip(laws, values, strict=True)))
+
+    prior = coordinates(stc)
+
+    def errors(x: Floats) -> Floats:
+        parameters, laws_now = module(x)
+        voc = open_circuit_voltage(parameters)
+        lit = (laws_now.apply(parameters, voc, seen.irradiance / 1000, seen.temperature) for seen in observations)
+        return np.concatenate([*(misfit(at) for misfit, at in zip(misfits, lit, strict=True)), (x - prior) / spread])
+
+    def jacobian(x: Floats, error: Floats) -> Floats:
+        return np.array([errors(x + step) - error for step in np.diag(_STEP * spread)]) / (_STEP * spread[:, None])
+
+    return module(descend(errors, jacobian, coordinates(start), Bounds(low, high), tolerance=1e-7, max_steps=100)[0])
