@@ -70,12 +70,12 @@ class Curve(ABC):
 
         return build_table(self, points, rules)
 
-    def outline(self) -> Outline:
-        """What tables are chosen from. A curve with kinks gives its own."""
+    def outline(self, points: int) -> Outline:
+        """What a table of `points` points is chosen from. A curve with kinks gives its own."""
         coarse = np.linspace(0.0, self.voc, 129)
         bend = np.sqrt(np.abs(np.diff(self._current(coarse), 2)))
         weight = np.cumsum(np.concatenate(([0.0], bend[:1], bend)) + 0.05 * bend.mean() + 1e-150)
-        volts = np.interp(np.linspace(weight[0], weight[-1], 1025), weight, coarse)
+        volts = np.interp(np.linspace(weight[0], weight[-1], 512 + 6 * points), weight, coarse)
         return Outline(volts, self._current(volts), np.empty(0))
 
     def __repr__(self) -> str:

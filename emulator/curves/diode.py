@@ -89,7 +89,7 @@ def key_points(parameters: Parameters) -> tuple[float, float, float, float]:
     low, high = u_sc, u_oc
     u = max(u_oc - math.log1p(u_oc), 0.5 * (low + high))
     for _ in range(_MAX_STEPS):
-        diode = i0 * math.expm1(u)
+        diode = i0 * math.expm1(min(u, MAX_EXPONENT))
         current = il - diode - a * g * u
         fall = diode + i0 + a * g  # -dI/du
         lever = a * u - 2 * current * rs
@@ -104,5 +104,5 @@ def key_points(parameters: Parameters) -> tuple[float, float, float, float]:
             u += step
             break
         u = u + step if low < u + step < high else 0.5 * (low + high)
-    imp = il - i0 * math.expm1(u) - a * g * u
+    imp = il - i0 * math.expm1(min(u, MAX_EXPONENT)) - a * g * u
     return a * u_oc, isc, a * u - rs * imp, imp

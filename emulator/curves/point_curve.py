@@ -43,7 +43,7 @@ class PointCurve(Curve):
     def peaks(self) -> tuple[Peak, ...]:
         return self._peaks if self.voc > 0 else super().peaks
 
-    def outline(self) -> Outline:
+    def outline(self, points: int) -> Outline:
         return Outline(self._volts, self._amps, self._corners)
 
     @cached_property
@@ -78,14 +78,13 @@ class PointCurve(Curve):
 
     def _voltage(self, amps: Floats) -> Floats:
         known_volts, known_amps = self._continued
-        volts = np.interp(-amps, -known_amps, known_volts)
-        return np.asarray(volts)
+        return np.asarray(np.interp(-amps, -known_amps, known_volts))
 
 
 def _from_axis_to_axis(volts: Floats, amps: Floats) -> tuple[Floats, Floats]:
     if volts.ndim != 1 or volts.shape != amps.shape or not volts.size:
         raise InputError("A curve needs two lists of the same length: voltages and currents.")
-    if not np.isfinite(volts + amps).all():
+    if not (np.isfinite(volts).all() and np.isfinite(amps).all()):
         raise InputError("A curve's voltages and currents must all be finite numbers.")
     if amps.max() <= 0 or volts.max() <= 0:
         return np.zeros(1), np.zeros(1)

@@ -27,8 +27,8 @@ class _ScaledCurve(Curve):
         points = ((peak.voltage * self._series, peak.current * self._parallel) for peak in self._curve.peaks)
         return tuple(Peak(volts, amps, volts * amps) for volts, amps in points)
 
-    def outline(self) -> Outline:
-        volts, amps, corners = self._curve.outline()
+    def outline(self, points: int) -> Outline:
+        volts, amps, corners = self._curve.outline(points)
         return Outline(volts * self._series, amps * self._parallel, corners * self._series)
 
     def _current(self, volts: Floats) -> Floats:

@@ -46,14 +46,13 @@ def build_table(curve: Curve, points: int = 128, rules: TableRules | None = None
     rounded = in_strict_order(Points(np.rint(voltage * per_volt), np.rint(current * per_amp), peaks), least_fall)
     if rounded is None:
         raise _too_dim(curve)
-    change = 0.0
-    if max_slope < math.inf:
-        if (within_limit := eased(rounded, max_slope)) is None:
-            raise _too_steep(curve, rules)
-        rounded, change = within_limit
-    if (full := filled_up(rounded, rules.min_points, least_fall, max_slope)) is None:
+    within_limit = eased(rounded, max_slope) if max_slope < math.inf else (rounded.voltage, rounded.current, 0.0)
+    if within_limit is None:
+        raise _too_steep(curve, rules)
+    voltage, current, change = within_limit
+    if (full := filled_up(voltage, current, rules.min_points, least_fall, max_slope)) is None:
         raise _too_dim(curve)
-    table = _table(full.voltage / per_volt, full.current / per_amp, change / per_amp / curve.isc)
+    table = _table(full[0] / per_volt, full[1] / per_amp, change / per_amp / curve.isc)
     if change and table.pmp > (curve.vmp + 1 / per_volt) * (curve.imp + 1 / per_amp) * 1.001:
         raise _too_steep(curve, rules)  # a line over a valley has made a higher peak of its own
     return table

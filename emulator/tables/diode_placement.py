@@ -21,7 +21,8 @@ def place_on_diode_curve(curve: DiodeCurve, count: int) -> Points:
     segments, steps = count - 1, np.arange(count, dtype=float)
     if u_oc - u_sc < _STRAIGHT or i0 <= 0:
         peak = segments // 2
-        u = np.interp(steps, (0, peak, segments), (u_sc, u_mp, u_oc))
+        voltage = np.interp(steps, (0, peak, segments), (0.0, curve.vmp, curve.voc))
+        current = curve.current(voltage)
     else:
         # Without series resistance s is just sqrt(D); a floor under the scale gives that from the same formula.
         scale = max(math.sqrt(rs * i0 / (a * (1 + rs / rsh))), 1e-4 * math.exp(-0.5 * u_oc))
@@ -33,8 +34,8 @@ def place_on_diode_curve(curve: DiodeCurve, count: int) -> Points:
         s = np.interp(steps, (0, peak, segments), (start, s_mp, s_oc))
         s[0] = s_sc
         u = 2 * np.log(np.sinh(s) / scale)
-    current = il - i0 * np.expm1(u) - (a / rsh) * u
-    voltage = a * u - rs * current
+        current = il - i0 * np.expm1(u) - (a / rsh) * u
+        voltage = a * u - rs * current
     voltage[0], voltage[peak], voltage[-1] = 0.0, curve.vmp, curve.voc
     current[0], current[peak], current[-1] = curve.isc, curve.imp, 0.0
     return Points(voltage, current, [peak])

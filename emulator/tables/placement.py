@@ -12,7 +12,7 @@ _SAME = 1e-9  # of Voc: voltages closer than this are one point
 
 
 def place_on_curve(curve: Curve, count: int) -> Points:
-    volts, amps, corners = curve.outline()
+    volts, amps, corners = curve.outline(count)
     peaks = [peak.voltage for peak in sorted(curve.peaks, key=lambda peak: -peak.power)][: count - 2]
     anchors = _anchors(curve.voc, peaks, corners, count)
     ruler = _bend_ruler(volts, amps, corners if len(anchors) > len(peaks) + 2 else corners[:0])

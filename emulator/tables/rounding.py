@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..curves import Floats
 from .table import Points
 
 
@@ -14,7 +15,7 @@ def in_strict_order(points: Points, least_fall: int) -> Points | None:
     apart = volts[1:] > volts[:-1]
     if least_fall:
         apart &= amps[1:] < amps[:-1]
-    if apart.all():
+    if apart.all() and amps[peaks[0]] > 0:
         return points
 
     # Ends and peaks stay, even if a peak on a level stretch has to give up a last digit for it.
@@ -37,9 +38,10 @@ def in_strict_order(points: Points, least_fall: int) -> Points | None:
     return Points(volts[kept], np.array(i)[kept], [kept.index(peak) for peak in peaks if peak in kept_peaks])
 
 
-def filled_up(points: Points, count: int, least_fall: int, max_slope: float) -> Points | None:
-    """With points added on its straight lines until there are `count`; None if there is no room for them."""
-    volts, amps, peaks = points
+def filled_up(
+    volts: Floats, amps: Floats, count: int, least_fall: int, max_slope: float
+) -> tuple[Floats, Floats] | None:
+    """With points added on the straight lines until there are `count`; None if there is no room for them."""
     while len(volts) < count:
         width, fall = np.diff(volts), -np.diff(amps)
         left_width = width // 2
@@ -51,7 +53,6 @@ def filled_up(points: Points, count: int, least_fall: int, max_slope: float) -> 
         split = np.flatnonzero(room)[: count - len(volts)]
         if not split.size:
             return None
-        peaks = [peak + int(np.count_nonzero(split < peak)) for peak in peaks]
         volts = np.insert(volts, split + 1, volts[split] + left_width[split])
         amps = np.insert(amps, split + 1, amps[split] - left_fall[split])
-    return Points(volts, amps, peaks)
+    return volts, amps
