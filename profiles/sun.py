@@ -42,7 +42,7 @@ def transposed(weather: Weather, plane: Plane, remarks: Remarks) -> Floats:
     sun = _sun(weather.time_s, weather.site)
     zenith, ghi = sun["apparent_zenith"].to_numpy(), np.maximum(weather.irradiance, 0.0)
     height = np.cos(np.radians(np.minimum(zenith, _LOWEST_SUN)))
-    dhi = np.asarray(erbs(ghi, zenith, sun.index.dayofyear.to_numpy())["dhi"])
+    dhi = np.asarray(erbs(ghi, zenith, sun.index.day_of_year.to_numpy())["dhi"])
     split = "the Erbs model's diffuse share"
     if weather.dni is not None:
         dhi, split = np.where(np.isnan(weather.dni), dhi, ghi - weather.dni * height), "the file's direct irradiance"
@@ -80,6 +80,6 @@ def _on_plane(plane: Plane, sun: Any, ghi: Floats, dni: Floats, dhi: Floats) -> 
     from pvlib.irradiance import get_extra_radiation, get_total_irradiance
 
     angles = plane.tilt, plane.azimuth, sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    outside = get_extra_radiation(sun.index.dayofyear.to_numpy())
+    outside = get_extra_radiation(sun.index.day_of_year.to_numpy())
     total = get_total_irradiance(*angles, dni, ghi, dhi, outside, albedo=plane.albedo, model="haydavies")
     return np.asarray(total["poa_global"], dtype=float)

@@ -35,12 +35,12 @@ _USCRN_PLACES = {23: {"ghi": 10, "temp_air": 8, "wind_speed": 21}, 38: {"ghi": 1
 def read_fixed_layout(grid: Grid) -> tuple[Table, Origin] | None:
     """None if the grid is of no such format."""
     for index in range(min(len(grid.rows), _SEARCHED_ROWS)):
-        line = " ".join(_fields(grid, index))
+        line = " ".join(_plain_fields(grid, index))
         for name, pattern, read in (
             ("EPW", r"LOCATION( .*)?( -?[\d.,]+){4}", _epw),
             ("SURFRAD", r"[\d.,]+ -?[\d.,]+ \d+ m version \d+", _surfrad),
             ("SRML", r"\d{5} (19|20)\d\d( \d{4} \d+)+", _srml),
-            ("TMY2", r"\d{5} .+ -?\d+ [NS] \d+ \d+ [EW] \d+ \d+ \d+", _tmy2),
+            ("TMY2", r"\d{3,5} .+ -?\d+ [NS] \d+ \d+ [EW] \d+ \d+ \d+", _tmy2),
             ("USCRN", r"\d{4,5}( (19|20)\d{6} \d{1,4}){2}( \S+){18}(( \S+){15})?", _uscrn),
         ):
             if len(line) < 1000 and re.fullmatch(pattern, line, re.IGNORECASE):
@@ -90,7 +90,7 @@ def _surfrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
 def _srml(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     from pvlib.iotools import read_srml
 
-    header = _fields(grid, index)
+    header = _plain_fields(grid, index)
     rows = (_fields(grid, row)[: len(header)] for row in range(index + 1, len(grid.rows)))
     body = _numeric_rows(grid, rows, len(header), keys=2)
     # pvlib takes the interval from the first two rows, which need not be neighbours, so the times are read here.
@@ -120,7 +120,7 @@ def _tmy2(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
 
 def _uscrn(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     """Read here, since pvlib's reader needs every field at its published width."""
-    first = _fields(grid, index)
+    first = _plain_fields(grid, index)
     rows = _numeric_rows(grid, (_fields(grid, row) for row in range(index, len(grid.rows))), len(first), keys=5)
     series: dict[str, Any] = {"Date": [row[3] for row in rows], "Time (HHMM)": [row[4] for row in rows]}
     series |= {name: [row[place] for row in rows] for name, place in _USCRN_PLACES[len(first)].items()}
@@ -129,7 +129,14 @@ def _uscrn(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
 
 
 def _fields(grid: Grid, row: int) -> list[str]:
-    return " ".join(grid.rows[row]).split()
+    """Blanks part fields whatever the separator, but a no-break space stands within a number."""
+    return list(filter(None, " ".join(grid.rows[row]).split(" ")))
+
+
+def _plain_fields(grid: Grid, row: int) -> list[str]:
+    """With numbers as a spreadsheet found them, not as it left them."""
+    cells = grid.rows[row][:200]
+    return " ".join(cell if (value := grid.number(cell)) is None else f"{value:.12g}" for cell in cells).split()
 
 
 def _rows_from(grid: Grid, first: int) -> Iterable[list[str]]:

@@ -1,6 +1,7 @@
 """Weather in JSON, laid out as the same service's CSV would be: facts, a header, then rows."""
 
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,8 +11,13 @@ from ...emulator.files.grid import Grid
 _DEEPEST = 6
 
 
-def grid_from_json(text: str) -> Grid:
-    """The largest table in it: a list of records, or an object of equally long lists."""
+def is_json(grid: Grid) -> bool:
+    return bool(re.match(r'\s*(\[\s*)?\{\s*"', _text(grid, 6)))
+
+
+def grid_from_json(grid: Grid) -> Grid:
+    """The largest table in its text: a list of records, or an object of equally long lists."""
+    text = _text(grid, len(grid.rows))
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -32,6 +38,11 @@ def grid_from_json(text: str) -> Grid:
     header = [f"{name} ({_cell(units[name])})" if name in units else name for name in columns]
     rows = [list(map(_cell, row)) for row in zip(*columns.values(), strict=True)]
     return Grid([list(facts)[:200], list(facts.values())[:200], [], header, *rows])
+
+
+def _text(grid: Grid, rows: int) -> str:
+    lines = map(grid.raw, range(min(rows, len(grid.rows))))
+    return "\n".join(line for line in lines if not line.startswith(("//", "#", "```")))
 
 
 def _parts(key: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:

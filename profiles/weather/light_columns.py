@@ -1,5 +1,6 @@
 """Choosing the irradiance column: by its name and unit, and then only if its values behave as sunlight does."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -145,11 +146,19 @@ def _plane(column: Column) -> int:
     return _HORIZONTAL if column.has(vocabulary.HORIZONTAL, vocabulary.GLOBAL) else _UNSTATED
 
 
-def _rank(column: Column, to_tilt: bool) -> tuple[bool, bool, bool, int, bool]:
+def _rank(column: Column, to_tilt: bool) -> tuple[int, ...]:
     unit, plane = _unit(column), _plane(column)
     is_energy = column.has(vocabulary.TOTAL, vocabulary.ENERGY) or (unit is not None and unit.is_energy)
     is_weak = not column.has(vocabulary.IRRADIANCE)
-    return to_tilt and plane in (_IN_PLANE, _ORIENTED), plane == _UNNAMED, is_energy, plane, is_weak
+    sensor = re.search(r"\b\d$", column.words)
+    return (
+        to_tilt and plane in (_IN_PLANE, _ORIENTED),
+        plane == _UNNAMED,
+        is_energy,
+        plane,
+        is_weak,
+        int(sensor[0]) if sensor else 0,
+    )
 
 
 def _read(columns: list[Column], given_unit: LightUnit | None, timeline: Timeline) -> Light:

@@ -29,15 +29,14 @@ def find_origin(table: Table) -> Origin:
         latitude=degrees(facts.get("latitude", ""), 90),
         longitude=degrees(facts.get("longitude", ""), 180),
     )
-    names = {column.words for column in table.columns}
     labels = " | ".join(column.words for column in table.columns)
     if re.search(r"\betrn\b", labels) and "dry bulb" in labels:
         return _with_tmy3_site(replace(origin, format="TMY3", stamps="end"), table.margins)
-    if names & {"g h", "g i", "gb i"} and names & {"t 2 m", "h sun", "ws 10 m"}:
+    if re.search(r"\b(g h|g i|gb i)\b", labels) and re.search(r"\b(t 2 m|h sun|ws 10 m)\b", labels):
         delay_s = (decimal(facts.get("irradiance time offset", "")) or 0.0) * 3600
         return replace(origin, format="PVGIS", stamps="instant", delay_s=delay_s % 3600, clock_zone=Zone())
     if "nsrdb" in text or "local time zone" in facts:
-        return replace(origin, format="NSRDB", stamps="instant" if "minute" in names else None)
+        return replace(origin, format="NSRDB", stamps="instant" if "minute" in labels else None)
     if "nasa/power" in text:
         return replace(origin, format="NASA POWER", stamps="start", clock_zone=Zone() if " in utc" in text else None)
     if (offset_s := decimal(facts.get("utc offset seconds", ""))) is not None and abs(offset_s) <= 14 * 3600:
@@ -46,7 +45,7 @@ def find_origin(table: Table) -> Origin:
         return replace(origin, format="Open-Meteo", stamps=stamps, clock_zone=Zone(offset_s), site_zone=site_zone)
     if text.startswith("toa5"):
         return replace(origin, format="Campbell TOA5", stamps="end" if re.search(r"\bavg\b", labels) else None)
-    if re.search(r"(date mm dd yyyy|\bdoy)( \|)? [ecmph]st\b", labels):
+    if re.search(r"date mm dd yyyy|\bdoy\b", labels) and re.search(r"\b[ecmph]st\b", labels):
         return replace(origin, format="MIDC", stamps="end")
     if re.search(r"universal time|\b(times?|stamps?|zeit\w*)( are| is)?( in|:)? \(?utc\b(?! ?[-+])", text):
         return replace(origin, clock_zone=Zone())

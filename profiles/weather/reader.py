@@ -15,7 +15,7 @@ from ..points import Floats
 from . import vocabulary
 from .fixed_layouts import read_fixed_layout
 from .heat_columns import find_heat
-from .json_grid import grid_from_json
+from .json_grid import grid_from_json, is_json
 from .light_columns import find_component, find_light
 from .origin import Origin, find_origin
 from .record import Remarks, Weather, counted, span_text
@@ -105,9 +105,8 @@ def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: R
 
 
 def _table_and_origin(grid: Grid) -> tuple[Table, Origin]:
-    opening = "".join(grid.raw(row)[:200] for row in range(min(len(grid.rows), 5)))
-    if re.match(r'\s*(\[\s*)?\{\s*"', opening):
-        grid = grid_from_json("\n".join(map(grid.raw, range(len(grid.rows)))))
+    if is_json(grid):
+        grid = grid_from_json(grid)
     if fixed := read_fixed_layout(grid):
         return fixed
     table = find_table(grid)

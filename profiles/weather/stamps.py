@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...emulator.errors import InputError
 from ..points import Floats
@@ -64,19 +65,9 @@ def stamp_kind(cell: str) -> str:
 
 def read_stamps(cells: Sequence[str], order: str | None, hint: str, remarks: Remarks) -> Stamps:
     """`order` is the user's word on dates; `hint` is a label, which may say DD/MM/YYYY."""
-    dates: dict[str, int] = {}
-    clocks: dict[str, int] = {}
-    date_of, clock_of = np.empty(len(cells), np.intp), np.empty(len(cells), np.intp)
-    distinct: dict[str, tuple[int, int]] = {}
-    for row, cell in enumerate(cells):
-        if (known := distinct.get(cell)) is None:
-            day_text, clock_text = split_stamp(cell)
-            known = dates.setdefault(day_text, len(dates)), clocks.setdefault(clock_text, len(clocks))
-            if not day_text or not clock_text:
-                distinct[cell] = known
-        date_of[row], clock_of[row] = known
+    dates, date_of, clocks, clock_of = _distinct_parts(cells)
     seconds, zones = zip(*map(_clock, clocks), strict=True)
-    stamps = Stamps(_days(list(dates), order, hint, remarks)[date_of], np.array(seconds)[clock_of])
+    stamps = Stamps(_days(dates, order, hint, remarks)[date_of], np.array(seconds)[clock_of])
     named = [zone.standard_s for zone in zones if zone is not None]
     if not named:
         return stamps
@@ -94,6 +85,23 @@ def day_number(year: int, month: int, day: int) -> float:
         return float((date(year, month, day) - EPOCH.date()).days) if FIRST_YEAR <= year <= LAST_YEAR else math.nan
     except (ValueError, OverflowError):
         return math.nan
+
+
+def _distinct_parts(cells: Sequence[str]) -> tuple[list[str], NDArray[np.intp], list[str], NDArray[np.intp]]:
+    """The distinct dates and which each cell has; then the same for times of day."""
+    dates: dict[str, int] = {}
+    clocks: dict[str, int] = {}
+    date_of, clock_of = [], []
+    head, day = "\0", 0  # most cells start as the one before, and end in a time that has been seen
+    for cell in cells:
+        clock = clocks.get(cell[len(head) :]) if cell.startswith(head) else None
+        if clock is None:
+            day_text, clock_text = split_stamp(cell)
+            day, clock = dates.setdefault(day_text, len(dates)), clocks.setdefault(clock_text, len(clocks))
+            head = cell.removesuffix(clock_text) if cell.endswith(clock_text) else "\0"
+        date_of.append(day)
+        clock_of.append(clock)
+    return list(dates), np.array(date_of, dtype=np.intp), list(clocks), np.array(clock_of, dtype=np.intp)
 
 
 def _clock(text: str) -> tuple[float, Zone | None]:

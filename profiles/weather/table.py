@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from .stamps import stamp_kind
 _SEARCHED_ROWS = 400  # the table must begin within these
 _MOST_COLUMNS = 1000
 _MISSING = re.compile(r"[-\u2013—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[-+]?inf|missing|no ?data", re.IGNORECASE)
-_WITH_UNIT = re.compile(r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph)", re.IGNORECASE)
+_WITH_UNIT = re.compile(
+    r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph|m?s|min|h)", re.IGNORECASE
+)
 
+_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # as accountants and some loggers write it
 _INTERVAL = re.compile(r"(.{0,30}?\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d(?=/))?) ?(?:[-\u2013/~]|to) ?(\d.{0,30}:\d\d.*)")
 
 
@@ -63,9 +66,10 @@ class Table:
     margins: list[list[str]] = field(default_factory=list)  # the rows above the header, then the last few
     line: Callable[[int], int] | None = None  # of a data row in the file
     starts_another: Callable[[int], bool] = lambda row: False  # whether a row is the header of a different table
+    has_values: Callable[[int], bool] = lambda row: True  # whether a row is more than a comment or a blank
 
     def names(self) -> str:
-        return listed(str(column) for column in self.columns if column.label) or "no names"
+        return listed(str(column) for column in self.columns if column.label) or "columns without names"
 
     def named(self, wanted: str, flag: str) -> list[Column]:
         """The column that a user means by a name, a part of one or a number; or several, with `+` between."""
@@ -104,7 +108,8 @@ def find_table(grid: Grid) -> Table:
     def is_header(row: list[str], shape: frozenset[int]) -> bool:
         named = [place for place in places - shape if place < len(row) and not _MISSING.fullmatch(row[place])]
         is_title = len(named) == 1 and sum(map(bool, row)) == 1 and bool(row[0])
-        return 2 * len(named) >= len(places) and len(named) > len(shape) and not is_title
+        is_timed = any(stamp_kind(row[place]) for place in shape)
+        return 2 * len(named) >= len(places) and len(named) > len(shape) and not is_title and not is_timed
 
     like_data = [index for index, shape in enumerate(shapes) if shape >= places]
     body = next((index for index in like_data if not is_header(*_next_filled(head, shapes, index))), len(head))
@@ -128,7 +133,12 @@ def find_table(grid: Grid) -> Table:
         light = any(vocabulary.IRRADIANCE.search(vocabulary.words(cell)) for cell in row[1:])
         return is_new and light and not _value_places(grid, row)
 
-    return Table(columns, len(grid.rows) - first, margins, lambda row: grid.line(first + row), starts_another)
+    def has_values(data_row: int) -> bool:
+        return bool(_value_places(grid, grid.rows[first + data_row]) & places)
+
+    return Table(
+        columns, len(grid.rows) - first, margins, lambda row: grid.line(first + row), starts_another, has_values
+    )
 
 
 def _spread(first: int, end: int) -> list[int]:
@@ -194,25 +204,39 @@ def _column(
     parts = [cell for place, cell in enumerate(cells) if not any(cell in later for later in cells[place + 1 :])]
     sample = [row[index] for row in rows if index < len(row) and not _MISSING.fullmatch(row[index])]
     read_cells: Callable[[], list[str]] = partial(grid.texts, index, first)
-    read_values = partial(grid.column, index, first)
     units = Counter(found[2] for found in map(_WITH_UNIT.fullmatch, sample) if found)
-    if units and 2 * units.total() > len(sample):
-        unit = units.most_common(1)[0][0]
-        parts.append(f"({unit})")
-        read_values = partial(_numbers_before, unit, grid, read_cells)
+    unit = units.most_common(1)[0][0] if 2 * units.total() > len(sample) else ""
+    parts += [f"({unit})"] * bool(unit)
     if len({found[2] for found in map(_INTERVAL.fullmatch, sample) if found}) > 3:  # so they are not zones
         parts.append("(start)")
         sample, read_cells = _starts(sample), lambda: _starts(grid.texts(index, first))
     label = " ".join(parts)
-    return Column(index + 1, label, read_values, read_cells, sample, cells, _legend(label, margins))
+    return Column(
+        index + 1,
+        label,
+        partial(_numbers, grid, index, first, unit),
+        read_cells,
+        sample,
+        cells,
+        _legend(label, margins),
+    )
 
 
 def _starts(intervals: list[str]) -> list[str]:
     return [found[1] if (found := _INTERVAL.fullmatch(cell)) else cell for cell in intervals]
 
 
-def _numbers_before(unit: str, grid: Grid, read_cells: Callable[[], list[str]]) -> Floats:
-    return np.array([grid.number(cell.removesuffix(unit).strip()) for cell in read_cells()], dtype=float)
+def _numbers(grid: Grid, index: int, first: int, unit: str) -> Floats:
+    @cache
+    def dressed(cell: str) -> float | None:
+        negative = _NEGATIVE.fullmatch(cell)
+        return grid.number(f"-{negative[1] or negative[2]}" if negative else cell.removesuffix(unit).strip())
+
+    values = grid.column(index, first)
+    if (missing := np.flatnonzero(np.isnan(values))).size:
+        cells = grid.texts(index, first)
+        values[missing] = np.array([dressed(cells[row]) for row in missing.tolist()], dtype=float)
+    return values
 
 
 def _legend(label: str, margins: list[list[str]]) -> str:

@@ -95,7 +95,7 @@ def _timed_rows(table: Table, times: Times, remarks: Remarks) -> NDArray[np.intp
                 rows, untimed = rows[rows < row], untimed[untimed < row]
                 break
         cells = times.columns[-1].read_cells()
-        unread = [row for row in untimed.tolist() if any(map(str.isdigit, cells[row][:2]))]
+        unread = [row for row in untimed.tolist() if cells[row][:1].isdigit() or table.has_values(row)]
         if len(unread) > rows.size or (unread and times.columns[0].label == NATIVE_HEADER[0]):
             raise InputError(f"Cannot read the time {cells[unread[0]][:40]!r} on line {table.line(unread[0])}.")
         if unread:

@@ -109,7 +109,7 @@ NOT_WIND_SPEED = _any(
 SHADE = re.compile(r"shade ?(\d*)")
 
 TIME = _any(
-    r"t|ts|tid|ora|uur|utc|gmt|[ecmp][sd]t|lst|hhmm|hr ?mn|epoch|unix|dt|h|hh|hrs?",
+    r"^(t|ts|dt|h|hh|hrs?)( (in )?(s|ms|min|h|sec|utc))?$|tid|ora|uur|utc|gmt|[ecmph][sd]t|lst|hhmm|hr ?mn|epoch|unix",
     r"time|date|datum|data|fecha|zeit|heure|hour|hora|horod|temps|tempo|tiempo|tijd|czas|godzina|stunde|period|clock"
     r"|elapsed|second|время|дата|时间|時間|時刻|日時|日期|일시|시간",
 )

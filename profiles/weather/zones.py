@@ -125,7 +125,7 @@ def without_daylight_saving(clock_s: Floats) -> Floats | None:
     jumps = clock_s[:-1][(np.abs(np.abs(steps - step_s) - 3600) < min(step_s, 1800) / 2 + 1) | (steps == 0)]
     at_night = jumps[(jumps + 3600) % 86400 < 5 * 3600]
     months = at_night.astype("datetime64[s]").astype("datetime64[M]").astype(int) % 12 + 1
-    if step_s > 3600 or not np.isin(months, (2, 3, 4, 9, 10, 11)).any():
+    if not 0 < step_s <= 3600 or not np.isin(months, (2, 3, 4, 9, 10, 11)).any():
         return None
     best, least = None, _unevenness(clock_s, step_s)
     for place in _RULES.split():

@@ -88,7 +88,8 @@ def test_ways_to_write_the_time(log, sun, style):
 
 COLUMNS = {
     "german": (
-        "Anlage Süd;;\n\nDatum;Uhrzeit;Diffusstrahlung [W/m²];Globalstrahlung [W/m²];Taupunkt [°C];Außentemperatur [°C]",
+        "Anlage Süd;;\n\n"
+        "Datum;Uhrzeit;Diffusstrahlung [W/m²];Globalstrahlung [W/m²];Taupunkt [°C];Außentemperatur [°C]",
         comma("{t:%d_%m_%Y};{t:%H:%M};50.5;{g};3.0;15.0"),
         WARM,
     ),
@@ -101,7 +102,7 @@ COLUMNS = {
     "italian": ("Ora,Irraggiamento [W/mq],Temp. ambiente,Temp. modulo", ISO + ",{g},15,41", 41),
     "russian": ("Время,Солнечная радиация (Вт/м2),Температура воздуха", ISO + ",{g},15", WARM),
     "chinese": ("时间,直射辐射(W/m2),总辐射(W/m2),环境温度(℃)", ISO + ",33,{g},15", WARM),
-    "turkish": ("Tarih,Işınım (W/m2),Sıcaklık (°C)", ISO + ",{g},15", WARM),
+    "turkish": ("Tarih,Işınım (W/m2),Sıcaklık (°C)", ISO + ",{g},15", WARM),  # noqa: RUF001
     "unknown language": ("Wakati,Mionzi [W/m²],Unyevu [%]", ISO + ",{g},55", NO_AIR),
     "campbell": (
         '"TOA5","Roof","CR1000","1234","CR1000.Std.32","CPU:met.CR1","5678","Ten"\n'
@@ -147,6 +148,8 @@ COLUMNS = {
     "commented header": ("# site 7\n# time,ghi,temp_air", ISO + ",{g},15", WARM),
     "blanks between": ("time ghi temp", ISO + " {g} 15", WARM),
     "blanks and units": ("Date Time GHI (W/m2) Temp (C)", ISO + "  {g}  15", WARM),
+    "negatives in brackets": ("Time,GHI,Air temp", lambda t, g: f"{t},{g or '(0.4)'},5.5-", WARM - 20.5),
+    "sensors out of order": ("Time,POA 2,POA 1", lambda t, g: f"{t},{g / 2},{g}", NO_AIR),
     "row names of r": ('"time","ghi","temp"', '"{t:%j%H%M}","' + ISO + '",{g},15', WARM),
     "pandas groups": (",weather,weather\n,ghi,temp_air\ntime,,", ISO + ",{g},15", WARM),
     "long text columns": ("Site,State,Owner,Status,Time,Irradiance", "Roof,Bavaria,Lab,OK," + ISO + ",{g}", NO_AIR),
