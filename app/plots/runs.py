@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ...emulator.curves import Curve, Floats
 from .style import BLUE, GREY, ORANGE, PURPLE, RED, SERIES, new_figure, plain
@@ -22,8 +23,8 @@ def timeline_figure(series: "Thinned", with_weather: bool = True) -> Figure:
     power, voltage, lost = axes[:3]
     time, label = _time_axis(series)
 
-    power.fill_between(time, series.high("pmp_W"), color=ORANGE, alpha=0.3, linewidth=0)
-    power.plot(time, series.high("pmp_W"), color=ORANGE, linewidth=1.4, label="On offer")
+    power.fill_between(time, series.mean("pmp_W"), color=ORANGE, alpha=0.15, linewidth=0)
+    power.plot(time, series.mean("pmp_W"), color=ORANGE, linewidth=1.8, label="On offer")
     _band(power, time, series, "drawn_W", BLUE, "Drawn")
     power.set(ylabel="Power (W)", ylim=(0, 1.06 * max(series.high("pmp_W").max(), series.high("drawn_W").max()) or 1))
     power.legend(**LEGEND_ABOVE)
@@ -43,7 +44,7 @@ def timeline_figure(series: "Thinned", with_weather: bool = True) -> Figure:
         heat.set_ylabel("Cells (°C)", color=PURPLE)
         heat.spines[["top", "left"]].set_visible(False)
     axes[-1].set_xlabel(label)
-    power.margins(x=0)
+    _span_whole_time(power, series)
     for panel in figure.axes:
         panel.ticklabel_format(axis="y", useOffset=False)
     figure.align_ylabels(axes)
@@ -78,14 +79,14 @@ def compared_timelines_figure(runs: Sequence[tuple[str, "Thinned"]]) -> Figure:
     figure, (power, lost) = new_figure(2, size=(10, 5.5), sharex=True, height_ratios=(2, 1.2))
     longest = max((series for _, series in runs), key=lambda series: series.end_s)
     time, label = _time_axis(longest)
-    shown = [power.fill_between(time, longest.high("pmp_W"), color=GREY, alpha=0.2, linewidth=0)]
+    shown = [power.fill_between(time, longest.mean("pmp_W"), color=GREY, alpha=0.2, linewidth=0)]
     for index, (_, series) in enumerate(runs):
         time, colour = _time_axis(series, longest)[0], SERIES[index % len(SERIES)]
         shown.append(_band(power, time, series, "drawn_W", colour))
         lost.plot(time, np.cumsum(series.total("lost_Wh")), color=colour, linewidth=1.4)
     power.set(ylabel="Power drawn (W)", ylim=(0, None))
     power.legend(shown, ["On offer", *(plain(name) for name, _ in runs)], **LEGEND_ABOVE)
-    power.margins(x=0)
+    _span_whole_time(power, longest)
     lost.set(xlabel=label, ylabel="Lost so far (Wh)")
     return figure
 
@@ -100,7 +101,15 @@ def _band(panel: Any, time: Floats, series: "Thinned", name: str, colour: str, l
 
 
 def _time_axis(series: "Thinned", scale_of: "Thinned | None" = None) -> tuple[Floats, str]:
-    span_s = (scale_of or series).end_s - (scale_of or series).start_s
-    units = ((86400, "days"), (3600, "h"), (60, "min"))
-    unit_s, unit = next((each for each in units if span_s >= 4 * each[0]), (1, "s"))
+    unit_s, unit = _time_unit(scale_of or series)
     return (series.mean("time_s") - series.start_s) / unit_s, f"Time ({unit})"
+
+
+def _span_whole_time(panel: Any, series: "Thinned") -> None:
+    panel.set_xlim(0, (series.end_s - series.start_s) / _time_unit(series)[0])
+    panel.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 3, 5, 10]))
+
+
+def _time_unit(series: "Thinned") -> tuple[int, str]:
+    units = ((86400, "days"), (3600, "h"), (60, "min"))
+    return next((each for each in units if series.end_s - series.start_s >= 4 * each[0]), (1, "s"))

@@ -85,7 +85,7 @@ class IncrementalConductance(HillClimber):
 class GlobalScan:
     """Sweeps the whole curve at the start, at intervals and after a jump in power; perturbs and observes between."""
 
-    def __init__(self, climber: HillClimber, interval_steps: float, points: int = 40, jump: float = 0.1) -> None:
+    def __init__(self, climber: HillClimber, interval_steps: float, points: int = 40, jump: float = 0.25) -> None:
         self._climber = climber
         self._interval_steps = interval_steps
         self._points = points
