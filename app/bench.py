@@ -183,11 +183,11 @@ class Bench:
         assert loop is not None
         try:
             score = loop.play(stage, give_way=lambda: idle and not self._jobs.empty())
+            if stage.profile is not self._live:
+                irradiance, temperature, shade = stage.profile.at(score.duration_s)
+                self._live.set(irradiance, temperature, shade or ())
         except BaseException as error:
             self._fail(error)
-        if stage.profile is not self._live and self.reading:
-            irradiance, temperature, shade = self.reading.conditions
-            self._live.set(irradiance, temperature, shade or ())
         return score
 
     def _fail(self, error: BaseException) -> NoReturn:

@@ -75,9 +75,8 @@ class _Routes:
         return web.Response(text=html.replace("{token}", self.token), content_type="text/html")
 
     async def file(self, request: web.Request) -> web.FileResponse:
-        kind = (
-            "text/css" if request.path.endswith(".css") else "text/javascript"
-        )  # Windows's registry may say otherwise
+        # Not guessed from the name, because Windows's registry may give the wrong type.
+        kind = "text/css" if request.path.endswith(".css") else "text/javascript"
         return web.FileResponse(self.files[request.path[1:]], headers={"Content-Type": f"{kind}; charset=utf-8"})
 
     async def state(self, request: web.Request) -> web.Response:

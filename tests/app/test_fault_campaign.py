@@ -61,7 +61,10 @@ def test_one_fault_at_each_exchange(name, kind, tmp_path):
         for sample in samples[:-1] if error else samples:  # a reply taken for another's would leave the load line
             assert sample.voltage == pytest.approx(10 * sample.current, abs=4), where
         finished += error is None
-    assert finished < exchanges / 2 + 3 if kind == "trip" else finished > 0
+    if kind == "trip":  # only one before the output goes on, or after it is off, may pass unnoticed
+        assert finished < exchanges / 2 + 3
+    else:
+        assert finished > 0, "the run never recovered"
 
 
 @pytest.mark.parametrize("name", SOURCE_NAMES)

@@ -81,7 +81,8 @@ function showFigures({ now, efficiency }) {
 }
 
 function plot(id, traces, [xTitle, xRange], [yTitle, yRange]) {
-  const axis = (text, range) => ({ title: { text, standoff: 8 }, range, gridcolor: "#e5e7eb", zeroline: false });
+  const axis = (text, range) =>
+    ({ title: { text, standoff: 8 }, range, gridcolor: "#e5e7eb", zeroline: false, ticklabelstandoff: 4 });
   const layout = {
     margin: { l: 58, r: 16, t: 34, b: 46 },
     font: { family: "system-ui, sans-serif" },

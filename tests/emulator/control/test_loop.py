@@ -1,5 +1,7 @@
 """The run loop against a source that does exactly as each test says."""
 
+from itertools import pairwise
+
 import pytest
 
 from pvemu.emulator import (
@@ -133,7 +135,7 @@ def test_slow_updates_still_read_every_second():
     source = IdealSource()
     play(source, period_s=5)
     reads = source.times("read")
-    assert max(later - earlier for earlier, later in zip(reads, reads[1:], strict=False)) <= 1.11
+    assert max(later - earlier for earlier, later in pairwise(reads)) <= 1.11
 
 
 def test_a_source_that_cannot_draw_darkness_is_off_for_the_night():
