@@ -3,7 +3,7 @@
 from .errors import ScpiError
 from .headers import command
 from .instrument import ScpiInstrument
-from .parameters import boolean, channel_list, choice, integer, limit, number, numbers, string
+from .parameters import boolean, channel_list, choice, integer, limit, number, number_array, numbers, string
 
 __all__ = [
     "ScpiError",
@@ -15,6 +15,7 @@ __all__ = [
     "integer",
     "limit",
     "number",
+    "number_array",
     "numbers",
     "string",
 ]

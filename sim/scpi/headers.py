@@ -17,17 +17,17 @@ _NODE = re.compile(r"(\[?):?([*A-Za-z0-9]+)(#?):?\]?")
 _MAX_HEADER_LENGTH = 120
 
 
-def command(*patterns: str, coupled: bool = False) -> Callable[[_H], _H]:
+def command(*patterns: str, coupled: bool = False, unsplit: bool = False) -> Callable[[_H], _H]:
     """Marks a method as the handler of headers written as in a manual: `[SOURce#:]VOLTage[:LEVel]?`.
 
     The method takes the parameters as text, and its signature says how many there may be. `#` allows a numeric
     suffix, passed as the keyword `suffix` if it was sent. `<VOLTage|CURRent>` stands for either; a method with a
     keyword `node` is told the short form of the one sent, or else of its pattern's last required node.
-    Coupled commands are checked together: see `ScpiInstrument.defer`.
+    Coupled commands are checked together: see `ScpiInstrument.defer`. An unsplit one gets its parameters as one text.
     """
 
     def mark(method: _H) -> _H:
-        vars(method)["scpi"] = (patterns, coupled)
+        vars(method)["scpi"] = (patterns, coupled, unsplit)
         return method
 
     return mark
@@ -38,6 +38,7 @@ class Command(NamedTuple):
     fewest: int  # parameters
     most: int
     coupled: bool
+    unsplit: bool
     keywords: dict[str, int | str]
 
 
@@ -65,7 +66,7 @@ def _commands(instrument_class: type) -> list[tuple[re.Pattern[str], Command]]:
         for name, method in vars(base).items():
             if not inspect.isfunction(method) or "scpi" not in vars(method):
                 continue
-            patterns, coupled = vars(method)["scpi"]
+            patterns, coupled, unsplit = vars(method)["scpi"]
             handler = getattr(instrument_class, name)
             parameters = list(inspect.signature(handler).parameters.values())[1:]
             positional = [p for p in parameters if p.kind is p.POSITIONAL_OR_KEYWORD]
@@ -74,7 +75,7 @@ def _commands(instrument_class: type) -> list[tuple[re.Pattern[str], Command]]:
             wants_node = any(p.name == "node" for p in parameters)
             for pattern, node in chain.from_iterable(map(_variants, patterns)):
                 keywords: dict[str, int | str] = {"node": node} if wants_node else {}
-                commands.append((_expression(pattern), Command(handler, fewest, most, coupled, keywords)))
+                commands.append((_expression(pattern), Command(handler, fewest, most, coupled, unsplit, keywords)))
     return commands
 
 

@@ -59,7 +59,7 @@ class ScpiInstrument(SimulatedInstrument):
         calls, parse_error = parse(type(self), message)
         replies = []
         room = _MAX_REPLY_BYTES
-        for (handler, _, _, coupled, keywords), parameters in calls:
+        for (handler, _, _, coupled, _, keywords), parameters in calls:
             if self._deferred is not None and not coupled:
                 self._run_deferred()
             try:

@@ -28,7 +28,9 @@ def _parse(instrument_class: type, message: str) -> Parsed:
             if not (words := unit.split(None, 1)):
                 continue
             found, path = resolve(instrument_class, path, words[0])
-            parameters = _parameters(words[1]) if len(words) > 1 else ()
+            parameters = words[1:]
+            if parameters and not found.unsplit:
+                parameters = _parameters(words[1])
             if len(parameters) < found.fewest:
                 raise ScpiError(-109)
             if len(parameters) > found.most:

@@ -3,12 +3,18 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
+import numpy as np
+
+from ...emulator.curves import Floats
 from .errors import ScpiError
 
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?)\s*([A-Z]*)", re.ASCII)
 _CHANNELS = re.compile(r"\s*(\d{1,3})\s*(?::\s*(\d{1,3})\s*)?", re.ASCII)
 _PREFIXES = {"": 1.0, "K": 1e3, "M": 1e-3, "U": 1e-6}
+_DIGITS_TO_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_FIXED_POINT_LIST = re.compile(rb"0{1,7}(\.0{1,8})(?:,0{1,7}\1)*")  # 15 digits at most, which a float holds exactly
 
 
 def short_form(keyword: str) -> str:
@@ -74,6 +80,27 @@ def numbers(texts: Sequence[str], low: float = -math.inf, high: float = math.inf
         if math.isfinite(sum(values)) and low <= ordered[0] and ordered[-1] <= high and "_" not in "".join(texts):
             return values
     return [number(text, low, high, unit) for text in texts]
+
+
+def number_array(text: str, unit: str = "") -> Floats:
+    """The list of an `unsplit` command.
+
+    Tables arrive many thousands of times in a run, and mostly with a fixed count of decimals. Those are read as
+    integers and divided, which gives the very same floats in a fifth of the time.
+    """
+    data = text.encode()
+    if divisor := _fixed_point_divisor(data.translate(_DIGITS_TO_ZEROS)):
+        return np.fromstring(data.replace(b".", b""), np.int64, sep=",") / divisor
+    texts = [item.strip() for item in text.split(",")]
+    if not all(texts):
+        raise ScpiError(-109)
+    return np.array(numbers(texts, unit=unit))
+
+
+@lru_cache(maxsize=256)
+def _fixed_point_divisor(layout: bytes) -> float | None:
+    match = _FIXED_POINT_LIST.fullmatch(layout)
+    return 10.0 ** (len(match[1]) - 1) if match else None
 
 
 def boolean(text: str) -> bool:

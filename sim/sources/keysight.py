@@ -2,6 +2,7 @@
 
 from ..physics.solar_output import SolarOutput
 
+# The E4360's, after its client. For the PV8900 they are guessed, and so are the operation bits for both.
 _QUESTIONABLE_BITS = {None: 0, "voltage": 1, "current": 2, "watchdog": 2048}
 _CONSTANT_VOLTAGE, _CONSTANT_CURRENT, _OFF = 1, 2, 4
 

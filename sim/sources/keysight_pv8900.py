@@ -2,9 +2,10 @@
 
 import math
 
+from ...emulator.curves import Floats
 from ..loads import Open
 from ..physics.solar_output import Rating, SolarOutput
-from ..scpi import ScpiError, ScpiInstrument, boolean, choice, command, integer, limit, number, numbers
+from ..scpi import ScpiError, ScpiInstrument, boolean, choice, command, integer, limit, number, number_array
 from .keysight import nr3, operation_condition, questionable_condition
 from .keysight_pv8900_rules import MAX_POINTS, OVER_RATING, check_curve, check_table
 from .keysight_pv8900_state import Settings, Slot, Watchdog
@@ -47,14 +48,14 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
     def reset(self) -> None:
         self._settings = Settings(self._rating)
         self._sent_values: dict[str, float] = {}
-        self._watchdog = Watchdog()
+        self._watchdog = Watchdog(fed_s=self.now)
         self._reset_output()
 
     def _reset_output(self) -> None:
         self._output.switch(False)
         self._output.terminals.trip_voltage = _HIGHEST_OVP * self._rating.voltage
-        self._output.terminals.trip_current = math.inf
-        self._output.curve = self._settings.curve()
+        self._settings.ocp_armed = False
+        self._apply()
 
     def advance(self) -> None:
         if self.now > (deadline_s := self._watchdog.deadline_s):
@@ -70,6 +71,7 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
 
     def _apply(self) -> None:
         self._output.curve = self._settings.curve()
+        self._output.terminals.trip_current = self._settings.trip_current
         self.advance()
 
     def _need_mode(self, *modes: str) -> Settings:
@@ -106,18 +108,19 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
         return self._solar_settings().slots[suffix]
 
     @staticmethod
-    def _list(texts: tuple[str, ...], unit: str) -> list[float]:
-        if len(texts) > MAX_POINTS:
+    def _list(text: str, unit: str) -> Floats:
+        values = number_array(text, unit)
+        if len(values) > MAX_POINTS:
             raise ScpiError(-223)
-        return numbers(texts, unit=unit)
+        return values
 
-    @command(f"{_SAS}:TABLe#:VOLTage[:AMPLitude]")
-    def _set_table_volts(self, *texts: str, suffix: int = 1) -> None:
-        self._slot(suffix).volts = self._list(texts, "V")
+    @command(f"{_SAS}:TABLe#:VOLTage[:AMPLitude]", unsplit=True)
+    def _set_table_volts(self, text: str, *, suffix: int = 1) -> None:
+        self._slot(suffix).volts = self._list(text, "V")
 
-    @command(f"{_SAS}:TABLe#:CURRent[:AMPLitude]")
-    def _set_table_amps(self, *texts: str, suffix: int = 1) -> None:
-        self._slot(suffix).amps = self._list(texts, "A")
+    @command(f"{_SAS}:TABLe#:CURRent[:AMPLitude]", unsplit=True)
+    def _set_table_amps(self, text: str, *, suffix: int = 1) -> None:
+        self._slot(suffix).amps = self._list(text, "A")
 
     @command(f"{_SAS}:TABLe#:VOLTage[:AMPLitude]?")
     def _get_table_volts(self, *, suffix: int = 1) -> str:
@@ -243,8 +246,8 @@ class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
 
     @command("[SOURce:]CURRent:PROTection:STATe")
     def _arm_ocp(self, text: str) -> None:
-        current = self._need_mode("FIX").current
-        self._output.terminals.trip_current = current * (1 - 1e-9) if boolean(text) else math.inf
+        self._need_mode("FIX").ocp_armed = boolean(text)
+        self._apply()
 
     # Output, protection and readings
 

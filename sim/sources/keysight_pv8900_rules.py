@@ -1,7 +1,6 @@
 """What the Keysight PV8900 family takes for a table or a curve. It raises the instrument's error for the rest."""
 
-import numpy as np
-
+from ...emulator.curves import Floats
 from ..physics.characteristic import Characteristic
 from ..physics.shapes import FourValues, space_shape, steepest_slope, terrestrial_shape
 from ..physics.solar_output import Rating
@@ -13,8 +12,9 @@ _FIRST_VOLTAGE_TOLERANCE = 0.01  # V
 _LAST_CURRENT_TOLERANCE = 0.0003  # A
 
 
-def check_table(volts: list[float], amps: list[float], rating: Rating) -> Characteristic:
+def check_table(voltages: Floats, currents: Floats, rating: Rating) -> Characteristic:
     """Only code 315 is documented; the others are guessed. Level currents, on which the guides differ, are refused."""
+    volts, amps = voltages.tolist(), currents.tolist()
     if len(volts) != len(amps):
         raise ScpiError(-226)
     if len(volts) < 3:
@@ -23,8 +23,7 @@ def check_table(volts: list[float], amps: list[float], rating: Rating) -> Charac
         raise ScpiError(-221, "Settings conflict; first voltage must be 0")
     if abs(amps[-1]) > _LAST_CURRENT_TOLERANCE:
         raise ScpiError(-221, "Settings conflict; last current must be 0")
-    v, i = np.fromiter(volts, float, len(volts)), np.fromiter(amps, float, len(amps))
-    rise, fall = v[1:] - v[:-1], i[:-1] - i[1:]
+    rise, fall = voltages[1:] - voltages[:-1], currents[:-1] - currents[1:]
     # argmin and argmax cost a fraction of min and max on arrays this small.
     if rise[rise.argmin()] < 1e-9 or volts[1] <= 0:
         raise ScpiError(-221, "Settings conflict; voltages must rise")
@@ -34,8 +33,8 @@ def check_table(volts: list[float], amps: list[float], rating: Rating) -> Charac
         raise ScpiError(-222)
     slopes = fall / rise
     _check_slope(slopes[slopes.argmax()], rating)
-    curve = Characteristic(volts.copy(), amps.copy())
-    curve.volts[0] = curve.amps[-1] = 0.0
+    volts[0] = amps[-1] = 0.0
+    curve = Characteristic(volts, amps)
     _check_power(curve, rating)
     return curve
 
