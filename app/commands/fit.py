@@ -1,6 +1,5 @@
 """`pvemu fit`: a model from a datasheet."""
 
-import os
 import time
 from collections.abc import Callable
 from typing import Any
@@ -8,14 +7,12 @@ from typing import Any
 import click
 
 from ...emulator.datasheets import Datasheet
-from ...emulator.datasheets.table import library_entries, read_entries
 from ...emulator.errors import InputError
-from ...emulator.files.atomic import write_text
 from ...emulator.fits.datasheet import METHODS, fit_quietly
-from ...emulator.fits.datasheet.batch import batch_csv, fit_entries
 from ...emulator.models.module import Module
 from ...emulator.models.store import save_model
 from .. import console
+from ..fit_batch import fit_batch
 from ..fit_output import print_fits, summary
 from ..module_argument import resolve_module
 
@@ -33,7 +30,6 @@ _VALUE_FLAGS = (
     (("--low-light",), "%", "Efficiency at 200 W/m2 and 25 degC, as % of that at STC."),
     (("--name",), "TEXT", "The module's name."),
 )
-_LISTED_ERRORS = 10
 
 
 def _value_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -51,7 +47,7 @@ def _value_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.option("--compare", is_flag=True, help="Set all methods side by side.")
 @click.option("--batch", metavar="FILE|cec", help="Fit every row of a CSV or xlsx file, or the CEC library.")
 @click.option("--plot", metavar="FILE", help="Draw curves and convergence (.png, .svg or .pdf).")
-@click.option("-o", "--output", metavar="FILE", help="Save the model as JSON; with --batch, the results as CSV.")
+@click.option("-o", "--output", metavar="FILE", help="Save the model as JSON; with --batch, CSV or xlsx.")
 @console.json_option
 def command(
     module: str | None,
@@ -85,7 +81,7 @@ def command(
             raise InputError(
                 "--batch takes its modules from the table: leave out MODULE, values, --compare and --plot."
             )
-        _fit_batch(batch, method or "auto", seed, as_printed, output, as_json)
+        fit_batch(batch, method or "auto", seed, as_printed, output, as_json)
         return
 
     subject = _subject(module, values, refit=compare or method is not None)
@@ -151,32 +147,3 @@ def _tell(modules: list[Module]) -> None:
         return shared + [f"{module.method}: {text}" for module, own in pairs for text in own if text not in shared]
 
     console.tell(merged([module.notes for module in modules]), merged([module.warnings for module in modules]))
-
-
-def _fit_batch(source: str, method: str, seed: int, as_printed: bool, output: str | None, as_json: bool) -> None:
-    if as_json and not output:
-        raise InputError("--batch with --json needs -o OUT.csv for the results.")
-    if output and os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
-        raise InputError(f"-o {output} would replace the table of datasheets. Choose another name.")
-    if output and output.lower().endswith((".xlsx", ".xls", ".json")):
-        raise InputError(f"The results of --batch are CSV: end {output} in .csv.")
-    with console.progress("Reading"):
-        entries, warnings = (library_entries(), []) if source.lower() == "cec" else read_entries(source)
-    with console.progress("Fitting", len(entries)) as update:
-        results = fit_entries(entries, method, seed, as_printed, lambda count: update(count, ""))
-        text = batch_csv(entries, results)
-    if output:
-        write_text(output, text)
-    else:
-        click.echo(text, nl=False)
-    pairs = zip(entries, results, strict=True)
-    errors = [f"{entry.place}: {result}" for entry, result in pairs if isinstance(result, InputError)]
-    fitted = len(entries) - len(errors)
-    doubtful = sum(isinstance(result, Module) and bool(result.warnings) for result in results)
-    console.tell(warnings=warnings + errors[:_LISTED_ERRORS])
-    if not fitted:
-        raise InputError(f"None of the {len(entries)} modules could be fitted. The column `error` says why.")
-    outcome = f"Fitted {fitted} of {len(entries)} modules, {doubtful} with warnings."
-    click.echo(f"{outcome} Wrote {output}" if output else outcome, err=True)
-    if as_json:
-        console.print_json({"modules": len(entries), "fitted": fitted, "failed": len(errors), "doubtful": doubtful})

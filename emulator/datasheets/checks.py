@@ -71,11 +71,11 @@ def doubt_coefficient(key: str, value: float, reference: float) -> list[str]:
 
 
 def check_low_light(value: float) -> None:
-    if 40 <= value <= 115:
+    if 40 <= value <= 125:
         return
     hint = ""
-    if 0.4 <= value <= 1.15:
+    if 0.4 <= value <= 1.25:
         hint = f" Did you mean {100 * value:g}?"
     elif abs(value) < 12:
         hint = f" For a loss of {abs(value):g} %, write {100 - abs(value):g}."
-    raise InputError(f"low_light = {value:g} must be the efficiency at 200 W/m2 as % of that at STC, 40 to 115.{hint}")
+    raise InputError(f"low_light = {value:g} must be the efficiency at 200 W/m2 as % of that at STC, 40 to 125.{hint}")

@@ -75,6 +75,11 @@ class Datasheet:
         return sheet
 
     @property
+    def points(self) -> tuple[float, float, float, float]:
+        """Voc [V], Isc [A], Vmp [V] and Imp [A] at STC."""
+        return self.voc, self.isc, self.vmp, self.imp
+
+    @property
     def pmp(self) -> float:
         """Vmp x Imp [W]."""
         return self.vmp * self.imp

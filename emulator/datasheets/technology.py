@@ -16,20 +16,24 @@ class Technology(NamedTuple):
     alpha_isc: float  # %/K
     beta_voc: float  # %/K
     gamma_pmp: float  # %/K
+    coefficient_spread: float  # %/K: how far a module may be from its stated coefficients
     low_light_spread: float  # how far modules scatter about the default efficiency at 200 W/m2, as a fraction
 
 
 TECHNOLOGIES = {
-    "c-si": Technology((0.48, 0.65, 0.80), (0.58, 0.76), 1.13, 1.0, 0.03, 0.05, -0.31, -0.40, 0.03),
-    "cdte": Technology((0.62, 0.82, 1.00), (0.75, 0.90), 1.4, 0.5, 0.0, 0.04, -0.28, -0.28, 0.05),
-    "cigs": Technology((0.45, 0.62, 0.80), (0.55, 0.70), 1.5, 0.35, 0.0, 0.01, -0.31, -0.38, 0.08),
-    "a-si": Technology((0.70, 0.88, 2.50), (0.80, 0.80), 1.8, 0.6, 0.0, 0.08, -0.34, -0.25, 0.05),
+    "c-si": Technology((0.48, 0.65, 0.80), (0.58, 0.76), 1.13, 1.0, 0.03, 0.05, -0.31, -0.40, 0.015, 0.03),
+    "cdte": Technology((0.62, 0.82, 1.00), (0.75, 0.90), 1.4, 0.6, 0.0, 0.04, -0.28, -0.28, 0.06, 0.05),
+    "cigs": Technology((0.45, 0.62, 0.80), (0.55, 0.70), 1.5, 0.4, 0.0, 0.01, -0.31, -0.38, 0.06, 0.05),
+    "a-si": Technology((0.70, 0.88, 2.50), (0.80, 0.80), 1.8, 0.6, 0.0, 0.08, -0.34, -0.25, 0.06, 0.05),
 }
 THIN_FILM = "thin-film"  # a datasheet may say no more than this; its figures then decide
 
 # In order: a heterojunction cell mentions amorphous silicon, and a micromorph one microcrystalline.
 _SPELLINGS = (
-    ("c-si", r"\b(hit|hjt|shj|heterojunction)\b"),
+    (
+        "c-si",
+        r"\b(hit|hjt|shj|heterojunction)\b|\b(a ?si|amorph).* (mono|(?<!u )(?<!micro )c ?si|(?<!micro )crystalline)",
+    ),
     ("a-si", r"\b(a ?si|amorph|micromorph|u ?c ?si)"),
     ("cdte", r"\b(cd ?te|cadmium)"),
     ("cigs", r"\b(cigs|cis\b|copper)"),
@@ -42,7 +46,7 @@ _SPELLINGS = (
 @lru_cache(maxsize=256)
 def technology_named(text: str) -> str | None:
     """The key for a technology as people write it; None if the text says that it is not known."""
-    words = " ".join(re.findall(r"[^\W_]+", text.lower()))
+    words = " ".join(re.findall(r"[^\W_]+", text.lower().replace("\u00b5", "u").replace("\u03bc", "u")))
     if words in ("", "unknown", "not stated", "n a"):
         return None
     for name, pattern in _SPELLINGS:

@@ -35,8 +35,10 @@ def plain_unit(text: str) -> str:
 
 def split_value(key: str, value: object) -> tuple[float, str]:
     """The finite number and the plain unit, which is empty for a bare number."""
+    if type(value) is float and math.isfinite(value):  # the quick way for a library of thousands
+        return value, ""
     unit = ""
-    if isinstance(value, float) or (isinstance(value, Real) and not isinstance(value, bool)):
+    if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value) if -1e300 < value < 1e300 else math.inf  # type: ignore[operator]
     elif isinstance(value, str) and (match := _NUMBER.fullmatch(plain_text(value[:200]))):
         number = float(match[1] + match[2].replace(",", ".") + (match[3] or ""))

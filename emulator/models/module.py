@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,6 +15,7 @@ from ..datasheets.datasheet import Datasheet
 from ..datasheets.technology import TECHNOLOGIES
 from ..errors import InputError
 from ..interfaces import Model
+from ..optimisers.roots import Number
 from .translation import LEAK_EXPONENT, THERMAL_VOLTAGE, Translation
 from .translation_papers import CharuTranslation, FengTranslation
 from .translation_tuning import match_heat, open_circuit_voltage, parameters_at_stc, peak_power
@@ -36,6 +37,14 @@ def check_conditions(irradiance: float, temperature: float) -> None:
     if not _COLDEST <= temperature <= _HOTTEST:
         hint = f" If that is kelvin, give {temperature - 273.15:.4g}." if 200 < temperature < 400 else ""
         raise InputError(f"The cell temperature must be {_COLDEST:g} to {_HOTTEST:g} degC, not {temperature:g}.{hint}")
+
+
+def deviation_indices(found: Iterable[Number], stated: Iterable[Number]) -> tuple[Number, Number]:
+    """%MPDI and OMDI of Charu et al. (2024), from the Voc, Isc, Vmp and Imp of a curve and of its datasheet."""
+    (voc, isc, vmp, imp), (stated_voc, stated_isc, stated_vmp, stated_imp) = found, stated
+    power_error = abs(vmp * imp - stated_vmp * stated_imp)
+    others = abs(imp - stated_imp) + abs(isc - stated_isc) + abs(voc - stated_voc)
+    return 100 * power_error / (stated_vmp * stated_imp), power_error + others
 
 
 @dataclass(frozen=True)
@@ -75,15 +84,17 @@ class Module(Model):
     @property
     def mpdi(self) -> float | None:
         """%MPDI: how far the true peak power at STC is from the datasheet's [%]."""
-        return 100 * abs(self.stc.pmp / self.datasheet.pmp - 1) if self.datasheet else None
+        return self._indices[0]
 
     @property
     def omdi(self) -> float | None:
         """OMDI: the sum of the errors of Pmp [W], Imp [A], Isc [A] and Voc [V] at STC, each as a magnitude."""
+        return self._indices[1]
+
+    @property
+    def _indices(self) -> tuple[float | None, float | None]:
         sheet, stc = self.datasheet, self.stc
-        if sheet is None:
-            return None
-        return abs(stc.pmp - sheet.pmp) + abs(stc.imp - sheet.imp) + abs(stc.isc - sheet.isc) + abs(stc.voc - sheet.voc)
+        return deviation_indices((stc.voc, stc.isc, stc.vmp, stc.imp), sheet.points) if sheet else (None, None)
 
     @cached_property
     def stc(self) -> DiodeCurve:

@@ -24,9 +24,12 @@ def open_circuit_voltage(parameters: Parameters) -> float:
 
 def peak_power(parameters: Parameters, xp: Maths = SCALAR) -> Number:
     """Pmp [W] of one lit curve or, with VECTOR, of parameters that are arrays."""
-    if xp is SCALAR:
-        _, _, vmp, imp = key_points(parameters)
-        return vmp * imp
+    vmp, imp = key_points(parameters)[2:] if xp is SCALAR else peaks(parameters, 1e-6)
+    return vmp * imp
+
+
+def peaks(parameters: Parameters, tolerance: float) -> tuple[Number, Number]:
+    """Vmp [V] and Imp [A] of many lit curves, whose parameters are arrays."""
     il, i0, rs, rsh, a = parameters
 
     def current(u: Number) -> Number:
@@ -37,8 +40,8 @@ def peak_power(parameters: Parameters, xp: Maths = SCALAR) -> Number:
         return np.log1p(u) - np.log1p(amps * (2 * rs / a + 1 / (i0 * np.exp(u) + a / rsh)))
 
     u_oc = junction_root(i0, a / rsh, il)
-    u = rising_root(past_peak, 0.5 * u_oc, u_oc, 1e-6, VECTOR)
-    return current(u) * (a * u - rs * current(u))
+    u = rising_root(past_peak, 0.5 * u_oc, u_oc, tolerance, VECTOR)
+    return a * u - rs * current(u), current(u)
 
 
 def match_heat(

@@ -1,7 +1,6 @@
 """The default method: exact at STC, with the datasheet's coefficients and its technology's behaviour in dim light."""
 
 from collections.abc import Sequence
-from dataclasses import astuple
 from typing import NamedTuple
 
 import numpy as np
@@ -44,9 +43,9 @@ def fit_auto_together(sheets: Sequence[Datasheet]) -> list[Module | InputError]:
     if not sheets:
         return []
     traits = [traits_of(sheet) for sheet in sheets]
-    columns = np.array([_problem(*pair) for pair in zip(sheets, traits, strict=True)]).T.copy()
+    columns = np.array([tuple(_problem(*pair)) for pair in zip(sheets, traits, strict=True)]).T.copy()
     stc, translation, solved, heat_error = _solve(_Problem(*columns), VECTOR)
-    rows = np.array(np.broadcast_arrays(*stc, *astuple(translation), solved, heat_error)).T.tolist()
+    rows = np.array(np.broadcast_arrays(*stc, *vars(translation).values(), solved, heat_error)).T.tolist()
     results: list[Module | InputError] = []
     for sheet, own_traits, row in zip(sheets, traits, rows, strict=True):
         try:

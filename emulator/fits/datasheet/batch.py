@@ -1,21 +1,15 @@
-"""Fit many datasheets, and report each in a row."""
+"""Fit many datasheets; a bad one does not stop the rest."""
 
 from collections.abc import Callable, Iterator, Sequence
 
-from ...curves import Parameters
 from ...datasheets.datasheet import Datasheet
 from ...datasheets.table import Entry
 from ...errors import InputError
-from ...files.csv_out import format_csv
 from ...models.module import Module
 from .auto import fit_auto_together
 from .methods import fit_quietly
 
 _CHUNK = 2000  # arrays of this length stay in the processor's cache
-_HEADER = (
-    *("name", "status", "voc", "isc", "vmp", "imp", "pmp", *Parameters._fields),
-    *("cells", "technology", "mpdi_percent", "omdi", "row", "error", "warnings", "notes"),
-)
 
 
 def fit_entries(
@@ -44,20 +38,3 @@ def fit_entries(
         results += [next(fitted) if isinstance(sheet, Datasheet) else sheet for sheet in chunk]
         done(len(results))
     return results
-
-
-def batch_csv(entries: Sequence[Entry], results: Sequence[Module | InputError]) -> str:
-    """The five figures are those of the fitted curve, not copies of the datasheet's."""
-    return format_csv(_HEADER, map(_row, entries, results))
-
-
-def _row(entry: Entry, result: Module | InputError) -> list[object]:
-    if isinstance(result, InputError):
-        return [entry.name, "error", *[None] * (len(_HEADER) - 6), entry.place, str(result), None, None]
-    curve = result.stc
-    return [
-        *(entry.name, "warning" if result.warnings else "ok", curve.voc, curve.isc, curve.vmp, curve.imp, curve.pmp),
-        *result.parameters,
-        *(result.cells, result.technology, result.mpdi, result.omdi, entry.place, None),
-        *(" ".join(result.warnings), " ".join(result.notes)),
-    ]

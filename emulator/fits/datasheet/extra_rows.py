@@ -15,8 +15,8 @@ from ...models.translation import Translation
 from ...models.translation_tuning import match_heat, match_power, peak_power
 
 _LOW_SUNS = 0.2
-# Standard deviations: of a coefficient [%/K] that is stated or assumed, of Isc's exponent, and of Voc's relative slope.
-_STATED, _ASSUMED = 0.015, 0.04
+# Standard deviations: what assuming a coefficient adds to its own [%/K], of Isc's exponent, and of Voc's relative slope.
+_ASSUMED_SPREAD = 0.04
 _CURRENT_EXPONENT_SPREAD = 0.01
 _VOC_SLOPE_SPREAD = 0.12
 _MOST_DEVIATIONS = 2.5  # a row that asks for more is more likely wrong than the module is odd
@@ -69,9 +69,8 @@ def _rounding(*values: float) -> float:
     return math.sqrt(variance)
 
 
-def _share(misfit: float, rounding: float, stated: float | None, rise: float, light: float) -> tuple[float, float]:
+def _share(misfit: float, rounding: float, spread: float, rise: float, light: float) -> tuple[float, float]:
     """The change of a coefficient [%/K], and that of the light's effect in its standard deviations."""
-    spread = _ASSUMED if stated is None else _STATED
     heat = 0.01 * spread * rise
     weight = misfit / (rounding**2 + heat**2 + light**2)
     by_heat, by_light = (min(max(weight * part, -_MOST_DEVIATIONS), _MOST_DEVIATIONS) for part in (heat, light))
@@ -89,13 +88,18 @@ def _approach_row(
     voc, isc, vmp, imp = points
     suns, rise = row.irradiance / 1000, row.temperature - 25
     dimming = math.log(suns)
+    typical = TECHNOLOGIES[traits.technology]
+    alpha_spread, beta_spread, gamma_spread = (
+        math.hypot(typical.coefficient_spread, _ASSUMED_SPREAD if stated is None else 0.0)
+        for stated in (sheet.alpha_isc, sheet.beta_voc, sheet.gamma_pmp)
+    )
     low_light_power = _low_light_power(sheet, stc, translation)
 
     curve = DiodeCurve(translation.apply(stc, sheet.voc, suns, row.temperature))
     light = _CURRENT_EXPONENT_SPREAD * dimming
-    alpha, exponent = _share(isc / curve.isc - 1, _rounding(isc, sheet.isc), sheet.alpha_isc, rise, light)
+    alpha, exponent = _share(isc / curve.isc - 1, _rounding(isc, sheet.isc), alpha_spread, rise, light)
     light = _VOC_SLOPE_SPREAD * translation.voc_slope * dimming
-    beta, slope = _share(voc / curve.voc - 1, _rounding(voc, sheet.voc), sheet.beta_voc, rise, light)
+    beta, slope = _share(voc / curve.voc - 1, _rounding(voc, sheet.voc), beta_spread, rise, light)
     translation = replace(
         translation,
         alpha_isc=translation.alpha_isc + alpha,
@@ -111,9 +115,9 @@ def _approach_row(
     def row_power(candidate: Translation) -> float:
         return float(peak_power(candidate.apply(stc, sheet.voc, suns, row.temperature)))
 
-    spread = TECHNOLOGIES[traits.technology].low_light_spread if sheet.low_light is None else 0.0
+    spread = typical.low_light_spread if sheet.low_light is None else 0.0
     power = row_power(settled(traits.gamma_pmp, low_light_power))
     light = 1 - row_power(settled(traits.gamma_pmp, low_light_power * (1 - spread))) / power
     rounding = _rounding(vmp, imp, sheet.vmp, sheet.imp)
-    gamma, gain = _share(vmp * imp / power - 1, rounding, sheet.gamma_pmp, rise, light)
+    gamma, gain = _share(vmp * imp / power - 1, rounding, gamma_spread, rise, light)
     return settled(traits.gamma_pmp + gamma, low_light_power * (1 + gain * spread))

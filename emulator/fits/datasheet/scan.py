@@ -116,10 +116,9 @@ def voc_irradiance_coefficient(sheet: Datasheet, beta_voc: float, row: NoctRow, 
 
 def fit_scan(sheet: Datasheet) -> Module:
     traits = traits_of(sheet)
-    points = (sheet.voc, sheet.isc, sheet.vmp, sheet.imp)
     string_voltage = traits.junctions * THERMAL_VOLTAGE
     tried: list[Winner] = []
-    for winner in _scans(points, string_voltage):
+    for winner in _scans(sheet.points, string_voltage):
         tried.append(winner)
         if winner.cost <= _good_enough(sheet.isc):
             break
