@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self, TypeVar
@@ -11,6 +11,7 @@ import click
 
 from ..drivers import attach
 from ..drivers.channel import Channel
+from ..drivers.check import sample_curve
 from ..drivers.driver import Driver, Options, Role
 from ..drivers.guard import Guard, NoGuard, Orders
 from ..drivers.links import open_link, parse_address
@@ -20,6 +21,7 @@ from ..drivers.wire_log import WireLog
 from ..emulator.clock import Clock, VirtualClock, WallClock
 from ..emulator.errors import InputError
 from ..emulator.interfaces import Source, Supply
+from .console import tell
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -99,7 +101,7 @@ def connect(
     with ExitStack() as cleanup:
         log = WireLog(wire_log) if wire_log else None
         if log:
-            cleanup.callback(log.close)
+            cleanup.callback(_close_log, log)
         if is_simulated(resource):
             from ..sim import SimLink
 
@@ -125,6 +127,13 @@ def connect(
         return Connection(channel, chosen, identity, settings, cleanup, resource=address.target)
 
 
+def _close_log(log: WireLog) -> None:
+    log.close()
+    if log.error:
+        with suppress(OSError):  # the terminal may be gone
+            tell(warnings=[f"The wire log {log.path} ends early: {log.error.strerror or log.error}."])
+
+
 def _simulate(resource: str, role: Role | None, clock: Clock, load: Any, device: Any, seed: int) -> tuple[Driver, Any]:
     from .. import sim
 
@@ -135,6 +144,8 @@ def _simulate(resource: str, role: Role | None, clock: Clock, load: Any, device:
         raise InputError(
             f"There is no simulated {role or 'instrument'} called {name!r}. There are: {', '.join(names)}."
         )
+    if role is None and name in sim.TRACER_NAMES and device is None:  # it is only being checked
+        device = sample_curve(12.0, 1.0)
     if isinstance(load, str):
         load = sim.make_load(load, seed)
     return find_driver(name), sim.create_instrument(
@@ -144,20 +155,17 @@ def _simulate(resource: str, role: Role | None, clock: Clock, load: Any, device:
 
 def driver_options(command: Command) -> Command:
     """Adds `driver`, `channel` and `instrument_options`: a dict for `connect`, which includes the channel."""
-    command = click.option(
-        "--channel", type=click.IntRange(1), is_eager=True, help="The output, if there are several."
-    )(command)
-    command = click.option(
+    channel = click.option("--channel", type=click.IntRange(1), is_eager=True, help="The output, if there are several.")
+    settings = click.option(
         "--set",
         "instrument_options",
         metavar="KEY=VALUE",
         multiple=True,
         callback=_parse_settings,
         help="An option of the driver; `pvemu instruments list NAME` shows them.",
-    )(command)
-    return click.option("--driver", metavar="NAME|FILE.toml", help="The driver, if the identity does not tell.")(
-        command
     )
+    driver = click.option("--driver", metavar="NAME|FILE.toml", help="The driver, if the identity does not tell.")
+    return driver(settings(channel(command)))
 
 
 def instrument_options(command: Command) -> Command:

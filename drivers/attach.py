@@ -57,6 +57,8 @@ def detect(channel: Channel, role: Role | None, options: Options, address: Addre
         )
         try:
             if turn:
+                if asker.identify is ask_identity:
+                    channel.write("")  # ends the noise that a question at another speed has left
                 channel.drain()
             channel.in_doubt = False
             identity = asker.identify(channel, options)

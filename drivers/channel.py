@@ -45,10 +45,10 @@ class Channel:
         self.resync: Callable[[], None] = self.drain  # must leave no old reply on its way; set by the driver
         self.beat: Callable[[float], None] | None = None  # told how long the next wait may rightly take [s]
         self.in_doubt = False
+        self.last_message_s = -1e9  # on the clock
         self._log = wire_log
         self._received = b""
         self._half_written = False
-        self._last_message_s = -1e9
 
     def write(self, text: str) -> None:
         """Send one message that has no answer."""
@@ -56,14 +56,14 @@ class Channel:
             raise InputError(f"{text[:60]!r} cannot be sent to an instrument: it is not one line of plain ASCII.")
         framing = self.framing
         if framing.gap_s:
-            self.sleep(self._last_message_s + framing.gap_s - self.clock.now())
+            self.sleep(self.last_message_s + framing.gap_s - self.clock.now())
         cut_off = framing.write_end if self._half_written else ""  # or this message would join the broken one
         data = (cut_off + text + framing.write_end).encode("ascii")
         self._half_written = True
         try:
             self._wait(framing.timeout_s, self.link.write, data)
         finally:
-            self._last_message_s = self.clock.now()
+            self.last_message_s = self.clock.now()
             self._note(">", data)
         self._half_written = False
 
@@ -91,7 +91,7 @@ class Channel:
             deadline_s = self.clock.now() + self.framing.timeout_s
             while len(self._received) < count:
                 self._receive_by(deadline_s, self.framing.timeout_s)
-            data = self.drain(max(self._last_message_s + self.framing.gap_s - self.clock.now(), _LEAST_QUIET_S))
+            data = self.drain(max(self.last_message_s + self.framing.gap_s - self.clock.now(), _LEAST_QUIET_S))
             if len(data) > count + spare:
                 raise LinkError(f"{excerpt(data)} is longer than {count} bytes")
             answer = parse(data[:count])
@@ -127,9 +127,9 @@ class Channel:
             self._receive_by(deadline_s, timeout_s)
         self._received = self._received.rpartition(wanted)[2]
 
-    def drain(self, quiet_s: float = 0.05) -> bytes:
-        """Take all that arrives until the link has been quiet for so long."""
-        deadline_s = self.clock.now() + quiet_s + _MOST_DRAIN_S
+    def drain(self, quiet_s: float = 0.05, replies: int = 1) -> bytes:
+        """Take all that arrives, which may be so many slow replies, until the link has been quiet for so long."""
+        deadline_s = self.clock.now() + replies * quiet_s + _MOST_DRAIN_S
         while self._receive(quiet_s):
             if self.clock.now() > deadline_s:
                 raise LinkError("the instrument does not stop sending")
@@ -173,7 +173,8 @@ class Channel:
         self.settle()
         self.in_doubt = True
         self.write(text)
-        self.sleep(self.framing.reply_delay_s)
+        if self.framing.reply_delay_s:
+            self.sleep(self.framing.reply_delay_s)
 
     def _next_line(self) -> bytes:
         if b"\n" not in self._received and b"\r" not in self._received:

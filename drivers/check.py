@@ -8,6 +8,7 @@ from ..emulator.curves import PointCurve
 from ..emulator.errors import InstrumentError, PvemuError
 from ..emulator.interfaces import Protection, Source, Switchable
 from .channel import Channel
+from .driver import Instrument
 
 # A module's curve as shares of Voc and Isc, gentle enough for every slope limit.
 _VOLTAGES = (0.0, 0.6, 0.8, 0.9, 1.0)
@@ -20,6 +21,10 @@ class Step(NamedTuple):
     passed: bool
     detail: str
     seconds: float
+
+
+def sample_curve(voc: float, isc: float) -> PointCurve:
+    return PointCurve([voc * share for share in _VOLTAGES], [isc * share for share in _CURRENTS])
 
 
 def check(instrument: Switchable, channel: Channel) -> Iterator[Step]:
@@ -53,21 +58,17 @@ def check(instrument: Switchable, channel: Channel) -> Iterator[Step]:
 def _actions(instrument: Switchable) -> list[tuple[str, Callable[[], object]]]:
     reconnect = ("Reconnect", instrument.recover)
     if not isinstance(instrument, Source):
-        return [reconnect]
+        return [*(instrument.check_steps() if isinstance(instrument, Instrument) else ()), reconnect]
     source, spec = instrument, instrument.spec
     voc, isc = min(_MOST_VOLTS, spec.max_voltage / 2), min(_MOST_AMPS, spec.max_current / 2)
-
-    def curve(light: float) -> PointCurve:
-        return PointCurve([voc * share for share in _VOLTAGES], [light * isc * share for share in _CURRENTS])
-
     return [
         ("Send the off command", lambda: source.set_output(False)),
         ("Set mode and protection", lambda: source.configure(Protection(1.2 * voc, 1.2 * isc))),
-        (f"Load a curve of {voc:g} V and {isc:g} A", lambda: source.load(curve(1.0))),
+        (f"Load a curve of {voc:g} V and {isc:g} A", lambda: source.load(sample_curve(voc, isc))),
         ("Measure", lambda: _measure(source)),
         reconnect,
-        ("Change the curve", lambda: source.load(curve(0.5))),
-        ("Load darkness", lambda: source.load(PointCurve([0.0] * 3, [0.0] * 3))),
+        ("Change the curve", lambda: source.load(sample_curve(voc, isc / 2))),
+        ("Load darkness", lambda: source.load(sample_curve(0.0, 0.0))),
     ]
 
 

@@ -80,7 +80,12 @@ class Instrument(Switchable):
     def __init__(self, channel: Channel, identity: str) -> None:
         self.channel = channel
         self.identity = identity
+        self._unanswered_resyncs = 0
         channel.resync = self._resync
+
+    def check_steps(self) -> list[tuple[str, Callable[[], object]]]:
+        """For `pvemu instruments check` on a tracer: titles and actions that use its commands with the input open."""
+        return []
 
     def recover(self) -> None:
         self.channel.recover()
@@ -89,10 +94,14 @@ class Instrument(Switchable):
         self.channel.close()
 
     def _resync(self) -> None:
-        # Instruments answer in order, so nothing older can follow the identity. A second identity, from an earlier
-        # try, can; but no parser takes that for an answer.
+        # Instruments answer in order, so no answer to an older question can follow the identity.
         channel = self.channel
+        self._unanswered_resyncs += 1
         channel.write(self.identity_query)
         channel.sleep(channel.framing.reply_delay_s)
         channel.skip_to(self.identity)
-        channel.drain()
+        if self._unanswered_resyncs > 1:  # that may have answered an earlier try, and the later ones are still to come
+            channel.drain(channel.framing.timeout_s, self._unanswered_resyncs)
+        else:
+            channel.drain()
+        self._unanswered_resyncs = 0

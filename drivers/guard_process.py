@@ -10,7 +10,7 @@ import time
 from contextlib import closing, suppress
 
 from ..emulator.clock import WallClock
-from ..emulator.errors import InstrumentError
+from ..emulator.errors import InstrumentError, LinkError
 from . import attach
 from .channel import Channel
 from .driver import Driver, Options
@@ -104,7 +104,11 @@ def _switch_off(orders: Orders, driver: Driver, address: Address, timeout_s: flo
         channel = Channel(link, WallClock())
         attach.use_framing(channel, driver, options, timeout_s)
         channel.drain(channel.framing.gap_s or 0.01)  # the controller's last message may be only just out
-        if (identity := driver.identify(channel, options)) != orders.identity:
+        try:
+            identity = driver.identify(channel, options)
+        except LinkError:  # one that cannot answer may still obey
+            identity, channel.in_doubt = orders.identity, True
+        if identity != orders.identity:
             raise InstrumentError(f"Another instrument answers there: {identity}.")
         instrument = driver.create(channel, identity, options)
         instrument.set_output(False)

@@ -1,11 +1,13 @@
 """Serial ports, through pyserial."""
 
 import errno
+import time
 from contextlib import suppress
 
 from ...emulator.errors import LinkError
 
 _WRITE_TIMEOUT_S = 1.0
+_POLL_S = 0.005  # one fixed timeout, since pyserial sets the whole port up again for each new one
 _REMEDIES = {
     errno.ENOENT: "there is no such port. Check the cable; `pvemu instruments scan` lists the ports",
     errno.EACCES: "permission is denied. On Linux, join the group that owns it, mostly dialout",
@@ -25,7 +27,9 @@ class SerialLink:
         import serial
 
         self._name = port
-        self._port = serial.Serial(baudrate=baud, write_timeout=_WRITE_TIMEOUT_S, exclusive=exclusive or None)
+        self._port = serial.Serial(
+            baudrate=baud, timeout=_POLL_S, write_timeout=_WRITE_TIMEOUT_S, exclusive=exclusive or None
+        )
         self._port.port = port
         self.reopen()
 
@@ -44,9 +48,11 @@ class SerialLink:
 
     def read(self, timeout_s: float) -> bytes:
         try:
-            self._port.timeout = timeout_s
-            first = self._port.read(1)
-            return first + self._port.read(self._port.in_waiting) if first else b""
+            deadline_s = time.monotonic() + timeout_s
+            while not (first := self._port.read(1)):
+                if time.monotonic() + _POLL_S / 2 > deadline_s:
+                    return b""
+            return first + self._port.read(self._port.in_waiting)
         except Exception as error:
             raise self._lost(error) from error
 

@@ -33,8 +33,8 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
 
     def configure(self, protection: Protection) -> None:
         self.command("OUTP:MODE SAS")
-        self.command(f"SOUR:VOLT:PROT:HIGH {min(protection.voltage, self._ratings.voltage):.3f}")
-        self.command(f"SOUR:CURR:PROT:HIGH {min(protection.current, self._ratings.current):.3f}")
+        volts, amps = min(protection.voltage, self._ratings.voltage), min(protection.current, self._ratings.current)
+        self.command((f"SOUR:VOLT:PROT:HIGH {volts:.3f}", f"SOUR:CURR:PROT:HIGH {amps:.3f}"), "the protection levels")
 
     def set_output(self, on: bool) -> None:
         self._may_be_on = on

@@ -57,7 +57,7 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
         self.spec = SourceSpec(
             "table",
             *self._ratings,
-            min_period_s=self._update_s + 0.05,
+            min_period_s=round(self._update_s + 0.05, 3),
             voltage_resolution=self._ratings.voltage / 4096,
             current_resolution=self._ratings.current / 4096,
             notes=(f"A new table takes up to {self._update_s * 1000:.0f} ms to reach this source's output.",),
@@ -66,9 +66,11 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
     def configure(self, protection: Protection) -> None:
         at = self._at
         self.command(f"OUTP OFF,{at};:OUTP:PROT:CLE {at}")  # clearing a trip brings back the programmed state
-        self.command(f"CURR:TABL:OFFS 0,{at};:VOLT:TABL:OFFS 0,{at}")
+        no_offsets = f"CURR:TABL:OFFS 0,{at};:VOLT:TABL:OFFS 0,{at}"
+        self.attempt(no_offsets)  # old ones could spoil the first table, but they may be settable in table mode only
         self._activate(*self._lists(None))  # the successor model refuses table mode without a table
         self.command(f"CURR:MODE TABL,{at}")
+        self.command(no_offsets)
         self.command(f"VOLT:PROT {min(protection.voltage, self._ratings.voltage):.3f},{at}")
         self.command(f"CURR:PROT:LEV {min(protection.current, self._ratings.current * 1.02):.3f},{at}")
 
@@ -101,9 +103,9 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
             )
         self._wait_for_table()
         self._maybe_running.append(name)
+        self._in_effect_at_s = self.channel.clock.now() + self._update_s  # counted from the command's arrival
         self.command(f"CURR:TABL:NAME {name},{self._at}", "the table")
         self._maybe_running = [name]
-        self._in_effect_at_s = self.channel.clock.now() + self._update_s
 
     def _open_empty_table(self) -> str:
         for name in self._names:

@@ -20,8 +20,8 @@ class BenchSupply(Supply):
         voltage_step: float,
         current_step: float,
         *,
-        talk_s: float,  # for one measure() and one set_levels()
-        follow_s: float,  # from a command to a reading that shows its effect
+        talk_s: float,  # for one measure() and one set_levels(), up to its last message
+        follow_s: float,  # from sending a setting to a reading that shows its effect
         notes: tuple[str, ...] = (),
     ) -> None:
         self.spec = SourceSpec(
@@ -59,7 +59,7 @@ class BenchSupply(Supply):
             self._switch_off()
 
     def _expect_change(self) -> None:
-        self._followed_at_s = self.channel.clock.now() + self._follow_s
+        self._followed_at_s = self.channel.last_message_s + self._follow_s
 
     def _wait_for_output(self) -> None:
         self.channel.sleep(self._followed_at_s - self.channel.clock.now())

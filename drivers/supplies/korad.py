@@ -23,6 +23,7 @@ _RATINGS = {
 }
 _GAP_S = 0.08
 _SLOW_GAP_S = 0.53  # Velleman PS3005D V1.3
+_MOST_IDENTITY_QUESTIONS = 4
 _CV, _ON = 0x01, 0x40
 
 
@@ -34,7 +35,7 @@ class Korad(Instrument, BenchSupply):
         gap_s = options.number("gap", _SLOW_GAP_S if re.search(r"PS3005D ?V1\.3", model) else _GAP_S, 0.02, 1)
         channel.framing = replace(channel.framing, gap_s=gap_s)
         ratings = ratings_for(model, known, options)
-        self._describe(ratings, 0.01, 0.001, talk_s=4 * gap_s + 0.03, follow_s=0.15, notes=(NO_PROTECTION,))
+        self._describe(ratings, 0.01, 0.001, talk_s=4 * gap_s + 0.03, follow_s=max(gap_s, 0.15), notes=(NO_PROTECTION,))
 
     def output_is_on(self) -> bool:
         return self._confirm_state(self._status())
@@ -100,6 +101,16 @@ def _five_characters(form: bytes, data: bytes) -> float:
 
 
 def _identify(channel: Channel, options: Options) -> str:
+    """With no terminator, only a second answer can show that the first was whole."""
+    answers = [_ask_identity(channel)]
+    while len(answers) < _MOST_IDENTITY_QUESTIONS:
+        answers.append(_ask_identity(channel))
+        if answers[-1] == answers[-2]:
+            return answers[-1]
+    raise LinkError(f"its identity changes from {excerpt(answers[-2])} to {excerpt(answers[-1])}")
+
+
+def _ask_identity(channel: Channel) -> str:
     channel.write("*IDN?")
     reply = channel.read_burst().decode("latin-1")
     # Old replies may come before it, and a stray byte after.

@@ -39,7 +39,7 @@ class RigolDp800(scpi.ScpiInstrument, BenchSupply):
         # Ratings raised into the few percent that can still be set do not raise the highest protection.
         self._protectable = known if known and model[:5] != "DP811" else ratings
         current_step = 0.01 if ratings.current > 5 or model[:5] == "DP811" else 0.001
-        self._describe(ratings, 0.01, current_step, talk_s=0.08, follow_s=0.17)
+        self._describe(ratings, 0.01, current_step, talk_s=0.06, follow_s=0.19)
 
     def output_is_on(self) -> bool:
         return self.channel.query(f":OUTP? {self._output}", scpi.boolean)

@@ -35,8 +35,8 @@ class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
             ratings_for(model, _RATINGS.get(model), options),
             step,
             step,
-            talk_s=0.25 + 4 * channel.framing.reply_delay_s,
-            follow_s=0.1,
+            talk_s=0.39 + channel.framing.reply_delay_s,
+            follow_s=0.11,
             notes=() if self._is_single else (NO_PROTECTION,),
         )
 

@@ -44,9 +44,9 @@ class TdkGenesys(Instrument, BenchSupply):
             "This supply needs its over-voltage protection up to 5 % above the run's limit, and has no over-current "
             "protection; pvemu checks each reading against the limits."
         )
-        talk_s = 0.06 + _BITS_PER_CYCLE / channel.framing.baud
+        talk_s = 0.04 + _BITS_PER_CYCLE / channel.framing.baud
         self._describe(
-            ratings, _step(ratings.voltage), _step(ratings.current), talk_s=talk_s, follow_s=0.12, notes=(note,)
+            ratings, _step(ratings.voltage), _step(ratings.current), talk_s=talk_s, follow_s=0.145, notes=(note,)
         )
 
     def output_is_on(self) -> bool:
