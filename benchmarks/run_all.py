@@ -1,0 +1,25 @@
+"""Every benchmark, each in a process of its own; or only those named as arguments."""
+
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+
+def main() -> None:
+    here = Path(__file__).resolve()
+    names = sys.argv[1:] or sorted({path.stem for path in here.parent.glob("*.py")} - {here.stem, "measure"})
+    print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores")
+    one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # for pvemu and the peers alike
+    failed = []
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        if subprocess.run([sys.executable, here.with_stem(name)], env=one_thread).returncode:
+            failed.append(name)
+    if failed:
+        sys.exit(f"\nThese did not run to their end: {', '.join(failed)}")
+
+
+if __name__ == "__main__":
+    main()
