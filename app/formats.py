@@ -15,7 +15,7 @@ def energy_text(watt_hours: float) -> str:
         return f"{watt_hours / 1000:,.2f} kWh"
     if abs(watt_hours) >= 100:
         return f"{watt_hours:.1f} Wh"
-    return f"{watt_hours:#.4g} Wh" if abs(watt_hours) >= 0.1 or not watt_hours else f"{watt_hours * 1000:.4g} mWh"
+    return f"{watt_hours:#.4g} Wh" if abs(watt_hours) >= 0.1 or not watt_hours else f"{watt_hours * 1000:#.4g} mWh"
 
 
 def percent_text(fraction: float) -> str:

@@ -17,7 +17,8 @@ def judge(plan: Plan, rows: Rows, min_efficiency: float | None) -> dict[str, Any
     """The `test` part of run.json. `figures` are labelled for people; the keys beside it are for programs."""
     counted = [row["mppt_efficiency"] for row in rows if row["counts"]]
     overall = fmean(counted) if counted else 0.0
-    figures, weighted = {"Mean of the rows": overall} if counted else {}, {}
+    figures = {"Mean of the rows": overall} if counted else {}
+    weighted: dict[str, float] = {}
     if plan.kind == "static":
         weighted, by_voltage = _weighted(rows)
         figures = by_voltage | figures
@@ -46,7 +47,8 @@ def _weighted(rows: Rows) -> tuple[dict[str, float], dict[str, float]]:
     voltages: dict[float, dict[float, float]] = {}
     for row in rows:
         voltages.setdefault(row["vmp_V"], {})[row["power_percent"]] = row["mppt_efficiency"]
-    means, labelled = {}, {}
+    means: dict[str, float] = {}
+    labelled: dict[str, float] = {}
     for name, weights in (("European", EUROPEAN_WEIGHTS), ("CEC", CEC_WEIGHTS)):
         values = {vmp: weighted_efficiency(levels, weights) for vmp, levels in voltages.items()}
         whole = {vmp: value for vmp, value in values.items() if value is not None}

@@ -95,9 +95,8 @@ def _band(panel: Any, time: Floats, series: "Thinned", name: str, colour: str, l
     """The mean as a line, inside the range of the samples that it stands for."""
     if series.is_thinned:
         panel.fill_between(time, series.low(name), series.high(name), color=colour, alpha=0.35, linewidth=0.5)
-    return panel.plot(time, series.mean(name), color=colour, linewidth=0.9, label=label, marker="." * (len(time) < 40))[
-        0
-    ]
+    marker = "." if len(time) < 40 else ""
+    return panel.plot(time, series.mean(name), color=colour, linewidth=0.9, label=label, marker=marker)[0]
 
 
 def _time_axis(series: "Thinned", scale_of: "Thinned | None" = None) -> tuple[Floats, str]:

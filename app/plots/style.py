@@ -9,19 +9,13 @@ from ...emulator.errors import InputError
 from ...emulator.files.atomic import atomic_file
 
 # Okabe and Ito's palette, which stays distinct with the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#cc79a7",
-    "#56b4e9",
-    "#6b7280",
-)
-SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY)
+SERIES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#6b7280")
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = SERIES
 
 
-def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (10, 4.2), **layout: Any) -> Any:
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (10, 4.2), **layout: Any
+) -> tuple[Figure, list[Any]]:
     """A figure of `size` inches and the flat list of its axes. `layout` goes to `Figure.subplots`."""
     figure = Figure(figsize=size, layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **layout).flat)

@@ -5,7 +5,7 @@ from ...emulator.control.score import OFF_CURVE
 
 _TOO_OFTEN_OFF_CURVE = 0.25
 _TOO_OFTEN_LATE = 0.01
-_NOTICEABLE_DEVIATION = 1e-4
+_NOTICEABLE_DEVIATION, _LARGE_DEVIATION = 1e-4, 0.05  # of Isc
 _IMPOSSIBLE_EFFICIENCY = 1.005
 
 
@@ -26,7 +26,7 @@ def remarks_on(loop: Loop) -> tuple[list[str], list[str]]:
                 f"under {rate_hz / 4:.1f} steps a second, or use a solar array simulator."
             )
     if loop.largest_deviation > _NOTICEABLE_DEVIATION:
-        notes.append(
+        (warnings if loop.largest_deviation > _LARGE_DEVIATION else notes).append(
             f"The source could not draw the model's exact shape: the current it held differed by up to "
             f"{loop.largest_deviation:.1%} of Isc. Efficiency is counted against the peak of the curve that it held."
         )

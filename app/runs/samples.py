@@ -114,7 +114,7 @@ def _read_resaved(path: Path) -> Iterator[Chunk]:
         if set(wanted) <= set(names):
             columns = np.array([grid.column(names.index(name), row + 1) for name in wanted])
             missing = (~np.isfinite(columns)).sum(axis=0)
-            for damaged in np.flatnonzero((missing > 0) & (missing < len(NUMBERS))):
+            for damaged in np.flatnonzero((missing > 0) & (missing < len(NUMBERS))).tolist():
                 raise InputError(f"{path}, line {grid.line(row + 1 + damaged)}, lacks a number. Mend or remove it.")
             columns = columns[:, missing == 0]
             if columns.size:
