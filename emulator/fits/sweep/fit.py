@@ -3,6 +3,7 @@
 import math
 import numbers
 from collections.abc import Sequence
+from typing import Any
 from warnings import warn
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from ...curves import DiodeCurve, Floats, Parameters
 from ...curves.double_diode import DoubleDiodeCurve
 from ...errors import InputError, PvemuWarning
+from ...sweeps.sweep import Sweep
 from .defects import find_outliers, find_steps
 from .equation import errors, to_parameters
 from .findings import outlier_warning, shape_warnings
@@ -104,6 +106,12 @@ def fit_sweep(
         used=used,
         history=tuple(value * points.amps for value in best.history),
     )
+
+
+def fit_measured(sweep: Sweep, **options: Any) -> SweepFit:
+    """`fit_sweep` without the clipped points, and with the cells and temperature that the sweep carries."""
+    amps = sweep.current if sweep.clipped is None else np.where(sweep.clipped, np.nan, sweep.current)
+    return fit_sweep(sweep.voltage, amps, sweep.cells, sweep.temperature, **options)
 
 
 def _check_choice(what: str, value: str, choices: Sequence[str]) -> None:

@@ -46,7 +46,7 @@ _STEP = 1e-6  # of a spread, for derivatives
 
 def spans(observations: Sequence[Observation]) -> tuple[bool, bool]:
     """Whether they differ enough in temperature, and in irradiance, to show how the module answers to it."""
-    heat, light = [seen.temperature for seen in observations], [seen.irradiance for seen in observations]
+    light, heat = zip(*(seen.conditions[:2] for seen in observations), strict=True)
     return max(heat) - min(heat) >= _LEAST_HEAT_SPAN, max(light) / min(light) >= _LEAST_LIGHT_RATIO
 
 
@@ -58,6 +58,7 @@ def fit_jointly(
     laws = (_HEAT if heat else {}) | (_LIGHT if light else {})
     spread, low, high = np.array([*_SHAPE, *laws.values()]).T
     amps, volts = start.photocurrent, open_circuit_voltage(start)
+    conditions = [(seen.conditions.irradiance / 1000, seen.conditions.temperature) for seen in observations]
     misfits = [Misfit(seen, alone=len(observations) == 1) for seen in observations]
 
     def coordinates(parameters: Parameters) -> Floats:
@@ -77,7 +78,7 @@ def fit_jointly(
     def errors(x: Floats) -> Floats:
         parameters, laws_now = module(x)
         voc = open_circuit_voltage(parameters)
-        lit = (laws_now.apply(parameters, voc, seen.irradiance / 1000, seen.temperature) for seen in observations)
+        lit = (laws_now.apply(parameters, voc, suns, celsius) for suns, celsius in conditions)
         return np.concatenate([*(misfit(at) for misfit, at in zip(misfits, lit, strict=True)), (x - prior) / spread])
 
     def jacobian(x: Floats, error: Floats) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...curves import Curve, Floats, Parameters
 from ...curves.diode import current_at, key_points
-from ...interfaces import Model
+from ...interfaces import Conditions, Model
 from .matrix import Matrix
 from .result import SweepFit
 
@@ -23,8 +23,7 @@ _MOST_POINTS = 400
 @dataclass(frozen=True, eq=False)
 class Observation:
     name: str
-    irradiance: float  # W/m2
-    temperature: float  # degC
+    conditions: Conditions
     voltage: Floats  # V; of a matrix's row: 0, Vmp and Voc
     current: Floats  # A
     pmp: float  # W
@@ -34,18 +33,15 @@ class Observation:
     def of_sweep(cls, name: str, irradiance: float, fit: SweepFit) -> "Observation":
         volts, amps = fit.voltage[fit.used], fit.current[fit.used]
         pmp = float((volts * amps).max()) if fit.steps else fit.curve.pmp  # the highest noisy point is too high
-        return cls(name, irradiance, fit.temperature, volts, amps, pmp, fit)
+        return cls(name, Conditions(irradiance, fit.temperature), volts, amps, pmp, fit)
 
     @classmethod
     def of_matrix(cls, matrix: Matrix) -> list["Observation"]:
         rows = np.transpose([matrix.irradiance, matrix.temperature, matrix.isc, matrix.voc, matrix.imp, matrix.vmp])
         return [
-            cls(matrix.name, g, t, np.array([0.0, vmp, voc]), np.array([isc, imp, 0.0]), vmp * imp)
+            cls(matrix.name, Conditions(g, t), np.array([0.0, vmp, voc]), np.array([isc, imp, 0.0]), vmp * imp)
             for g, t, isc, voc, imp, vmp in rows.tolist()
         ]
-
-    def curve_of(self, model: Model) -> Curve:
-        return model.curve(self.irradiance, self.temperature)
 
 
 class Misfit:
@@ -75,24 +71,28 @@ class Misfit:
         return np.asarray((np.array([voc, isc, vmp, imp, vmp * imp]) / self._key_points - 1) / _KEY_POINT_ERRORS)
 
 
-class ModelError(NamedTuple):
+class Misses(NamedTuple):
     """A model against its observations."""
 
     rmse: float  # A, of the current at each measured voltage
     pmp_error: float  # RMS, as a fraction
     rmses: tuple[float, ...]  # for each observation
     pmp_errors: tuple[float, ...]  # model over measurement, less 1
+    curves: tuple[Curve, ...]  # the model's
 
 
-def model_error(model: Model, observations: Sequence[Observation]) -> ModelError:
-    curves = [seen.curve_of(model) for seen in observations]
-    squares = [
-        (curve.current(seen.voltage) - seen.current) ** 2 for curve, seen in zip(curves, observations, strict=True)
-    ]
-    pmp_errors = [curve.pmp / seen.pmp - 1 for curve, seen in zip(curves, observations, strict=True)]
-    return ModelError(
+def misses(curves: Sequence[Curve], observations: Sequence[Observation]) -> Misses:
+    pairs = list(zip(curves, observations, strict=True))
+    squares = [(curve.current(seen.voltage) - seen.current) ** 2 for curve, seen in pairs]
+    pmp_errors = [curve.pmp / seen.pmp - 1 for curve, seen in pairs]
+    return Misses(
         math.sqrt(np.concatenate(squares).mean()),
         math.sqrt(np.square(pmp_errors).mean()),
         tuple(math.sqrt(square.mean()) for square in squares),
         tuple(pmp_errors),
+        tuple(curves),
     )
+
+
+def model_misses(model: Model, observations: Sequence[Observation]) -> Misses:
+    return misses([model.curve_at(seen.conditions) for seen in observations], observations)

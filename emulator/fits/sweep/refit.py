@@ -19,10 +19,10 @@ from ...models.translation import Translation
 from ...models.translation_tuning import parameters_at_stc
 from ...sweeps.sweep import Sweep
 from ..datasheet import fit_quietly
-from .fit import fit_sweep
+from .fit import fit_measured
 from .joint import fit_jointly, spans
 from .matrix import Matrix
-from .observations import ModelError, Observation, model_error
+from .observations import Misses, Observation, model_misses
 from .result import SweepFit
 
 _REPEATS = 1.03  # sweeps whose Isc differ by less than this factor were taken in the same light
@@ -33,18 +33,12 @@ _SHAPE_NAMES = {"saturation_current", "resistance_series", "nNsVth"}
 @dataclass(frozen=True, eq=False)
 class Refit:
     model: Module | DoubleDiodeModule
-    original: Model | None
+    fit: SweepFit | None  # of a single sweep, where the model has exactly its curve
     observations: tuple[Observation, ...]
-    before: ModelError | None  # of the original
-    after: ModelError
+    before: Misses | None  # of the module that was given
+    after: Misses
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-
-
-def fit_measured(sweep: Sweep, **options: Any) -> SweepFit:
-    """`fit_sweep` without the clipped points, and with the cells and temperature that the sweep carries."""
-    amps = sweep.current if sweep.clipped is None else np.where(sweep.clipped, np.nan, sweep.current)
-    return fit_sweep(sweep.voltage, amps, sweep.cells, sweep.temperature, **options)
 
 
 def refit_module(
@@ -71,16 +65,16 @@ def refit_module(
     observations = _observe(measurements, base.cells if base else cells, options, notes, warnings)
     own_warnings = _check_stated(measurements, observations, module is not None, notes)
 
-    nearest = min(
-        observations, key=lambda seen: abs(math.log(seen.irradiance / 1000)) + abs(seen.temperature - 25) / 100
-    )
+    nearest = min(observations, key=lambda seen: _distance_from_stc(seen.conditions))
+    at = nearest.conditions
     cells = cells or (nearest.fit.cells if nearest.fit else None)
     found = _one_diode(nearest)
     old = base or _typical(found, nearest, cells, technology, notes, own_warnings)
     translation = old.translation
     assert isinstance(translation, Translation)
-    stc = parameters_at_stc(translation, found, nearest.irradiance / 1000, nearest.temperature)
-    if several or (base and _leaves_shape_open(nearest.fit)):
+    stc = parameters_at_stc(translation, found, at.irradiance / 1000, at.temperature)
+    jointly = several or (base is not None and _leaves_shape_open(nearest.fit))
+    if jointly:
         stc, translation = fit_jointly(old.parameters, translation, observations, stc)
     notes.append(_what_changed(observations, translation, base is not None))
 
@@ -88,13 +82,18 @@ def refit_module(
     new = replace(old, parameters=stc, translation=translation, name=name, method="refit", notes=(), warnings=())
     model: Module | DoubleDiodeModule = new
     if nearest.fit and isinstance(nearest.fit.parameters, DoubleDiodeParameters):
-        model = DoubleDiodeModule(nearest.fit.parameters, Conditions(nearest.irradiance, nearest.temperature), new)
-    after = model_error(model, observations)
+        model = DoubleDiodeModule(nearest.fit.parameters, at, new)
+    after = model_misses(model, observations)
     own_warnings += _doubts(base, new, observations, after)
     for warning in own_warnings:
         warn(warning, PvemuWarning, stacklevel=2)
-    before = model_error(module, observations) if module else None
-    return Refit(model, module, tuple(observations), before, after, tuple(notes), (*warnings, *own_warnings))
+    before = model_misses(module, observations) if module else None
+    fit = None if jointly else nearest.fit
+    return Refit(model, fit, tuple(observations), before, after, tuple(notes), (*warnings, *own_warnings))
+
+
+def _distance_from_stc(at: Conditions) -> float:
+    return abs(math.log(at.irradiance / 1000)) + abs(at.temperature - 25) / 100
 
 
 def _with_own_laws(model: Model | None) -> Module | None:
@@ -184,7 +183,7 @@ def _typical(
     notes: list[str],
     warnings: list[str],
 ) -> Module:
-    module = Module.from_parameters(found, seen.irradiance, seen.temperature, cells=cells, technology=technology)
+    module = Module.from_parameters(found, *seen.conditions[:2], cells=cells, technology=technology)
     notes.append(f"With no module to start from, a typical one stood in: {module.technology}, {module.cells} cells.")
     warnings += module.warnings
     return module
@@ -206,7 +205,7 @@ def _what_changed(observations: Sequence[Observation], laws: Translation, has_mo
     )
 
 
-def _doubts(old: Module | None, new: Module, observations: Sequence[Observation], after: ModelError) -> list[str]:
+def _doubts(old: Module | None, new: Module, observations: Sequence[Observation], after: Misses) -> list[str]:
     doubts = []
     if old is not None:
         isc, voc = new.curve().isc / old.curve().isc, new.curve().voc / old.curve().voc
@@ -220,6 +219,6 @@ def _doubts(old: Module | None, new: Module, observations: Sequence[Observation]
         seen = observations[worst]
         doubts.append(
             f"No one module fits all the measurements: Pmp is off by {after.pmp_errors[worst]:+.1%} for {seen.name} at "
-            f"{seen.irradiance:g} W/m2 and {seen.temperature:g} degC. Check each one's irradiance and temperature."
+            f"{seen.conditions.irradiance:g} W/m2 and {seen.conditions.temperature:g} degC. Check those two for each."
         )
     return doubts
