@@ -1,7 +1,6 @@
 """`pvemu fit --batch`."""
 
 import gc
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,6 +12,7 @@ from ..emulator.fits.datasheet.batch import fit_entries
 from ..emulator.fits.datasheet.batch_report import batch_csv, write_batch
 from ..emulator.models.module import Module
 from . import console
+from .module_argument import is_same_file
 
 _LISTED_ERRORS = 10
 
@@ -33,7 +33,7 @@ def _without_cycle_collection() -> Iterator[None]:
 def fit_batch(source: str, method: str, seed: int, as_printed: bool, output: str | None, as_json: bool) -> None:
     if as_json and not output:
         raise InputError("--batch with --json needs -o OUT.csv for the results.")
-    if output and os.path.exists(output) and os.path.exists(source) and os.path.samefile(output, source):
+    if output and is_same_file(source, output):
         raise InputError(f"-o {output} would replace the table of datasheets. Choose another name.")
     if output and output.lower().endswith((".xls", ".ods", ".json")):
         raise InputError(f"The results of --batch are a table: end {output} in .csv or .xlsx.")

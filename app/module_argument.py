@@ -1,6 +1,5 @@
 """What MODULE means on the command line."""
 
-import json
 import os
 import re
 from pathlib import Path
@@ -13,9 +12,10 @@ from ..emulator.errors import InputError
 from ..emulator.files.text import read_text
 from ..emulator.fits.datasheet import fit_quietly
 from ..emulator.interfaces import Model
-from ..emulator.models.store import MAX_BYTES, is_stored_model, load_model
+from ..emulator.models.store import MAX_BYTES, load_model
 
 _FILE_ENDING = re.compile(r"\.(toml|json|pan|csv|tsv|txt|dat|xlsx?|ya?ml|ini|pdf|mpt)$", re.IGNORECASE)
+_MODEL_KEY = re.compile(r'(?<!\\)"(format_version|kind|parameters)"\s*:')
 _FOLDER_START = re.compile(r"[/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\]")
 
 
@@ -44,10 +44,12 @@ def resolve_module(text: str | Path) -> Datasheet | Model:
     return read_datasheet(path)  # says that it is missing, or a folder
 
 
+def is_same_file(one: str, other: str) -> bool:
+    return os.path.isfile(one) and os.path.isfile(other) and os.path.samefile(one, other)
+
+
 def _from_file(path: Path) -> Datasheet | Model:
     ending = path.suffix.lower()
-    if ending in (".toml", ".pan"):
-        return read_datasheet(path)
     try:
         text = read_text(path, MAX_BYTES)
     except InputError:
@@ -55,14 +57,10 @@ def _from_file(path: Path) -> Datasheet | Model:
             raise
         text = ""  # perhaps a workbook, which the sweep reader knows
     if ending == ".json" or text.lstrip().startswith("{"):
-        try:
-            stored = is_stored_model(json.loads(text))
-        except (ValueError, RecursionError):
-            stored = '"format_version"' in text
-        return load_model(path) if stored else read_datasheet(path)
+        return load_model(path) if _MODEL_KEY.search(text) else read_datasheet(path)
     lines = [line for line in text[:20_000].splitlines() if line.strip() and not line.lstrip().startswith(("#", "["))]
     assignments = sum("=" in line and find_key(line.partition("=")[0]) is not None for line in lines)
-    if is_pan(text) or 2 * assignments > len(lines):
+    if ending in (".toml", ".pan") or is_pan(text) or 2 * assignments > len(lines):
         return read_datasheet(path)
 
     from ..emulator.models.measured import MeasuredModel

@@ -1,6 +1,8 @@
 """How true the datasheet fits are: on the CEC library, on measured matrices beside SAM, and on Charu's modules."""
 
 import csv
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +16,7 @@ from pvemu.emulator.fits.datasheet import fit_quietly
 from pvemu.emulator.fits.datasheet.batch import fit_entries
 
 POINTS = ("voc", "isc", "vmp", "imp")
+COEFFICIENTS = ("alpha_isc", "beta_voc", "gamma_pmp")
 # Each with the best %MPDI that Charu et al. publish for it.
 CHARU = {
     "KD210GH": (Datasheet(33.2, 8.58, 26.6, 7.9, cells=54), 0.0214),
@@ -45,7 +48,8 @@ def whole_library() -> None:
 
 @dataclass
 class Measured:
-    facts: dict[str, str]  # its row of the index
+    name: str
+    facts: dict[str, object]  # what its datasheet would state besides the four points
     rows: np.ndarray  # W/m2, degC, Isc, Voc, Imp, Vmp
 
     def points(self, irradiance: float, temperature: float) -> dict[str, float]:
@@ -53,18 +57,18 @@ class Measured:
         return {"voc": voc, "isc": isc, "vmp": vmp, "imp": imp}
 
     def sheet(self, **extra: object) -> Datasheet:
-        coefficients = {key: self.facts[f"{key}_pct_per_K"] for key in ("alpha_isc", "beta_voc", "gamma_pmp")}
-        kind = {"cells": self.facts["cells_in_series"], "technology": self.facts["technology"]}
-        return Datasheet(**self.points(1000, 25), **coefficients, **kind, **extra)
+        return Datasheet(**self.points(1000, 25), **self.facts, **extra)
 
     def error(self, powers: list[float]) -> float:
         """RMS relative error of Pmp [%]."""
         return 100 * np.sqrt(np.mean((powers / (self.rows[:, 4] * self.rows[:, 5]) - 1) ** 2))
 
-    def errors(self) -> list[float]:
+    def errors(self) -> list[float] | None:
         """SAM's; then ours from the STC row, with a NOCT row, and with `low_light`, both rounded as in print."""
-        conditions = self.rows[:, :2]
-        sam = pvsystem.singlediode(*pvsystem.calcparams_cec(*conditions.T, *fit_sam(self.sheet())))["p_mp"]
+        conditions, fitted = self.rows[:, :2], fit_sam(self.sheet())
+        if fitted is None:
+            return None
+        sam = pvsystem.singlediode(*pvsystem.calcparams_cec(*conditions.T, *fitted))["p_mp"]
         noct = {"temperature": 50, **{key: f"{value:.3g}" for key, value in self.points(800, 50).items()}}
         dim = self.points(200, 25)
         low_light = round(500 * dim["vmp"] * dim["imp"] / self.sheet().pmp * 2) / 2
@@ -72,27 +76,58 @@ class Measured:
         return [self.error(list(sam)), *(self.error([m.curve(*at).pmp for at in conditions]) for m in modules)]
 
 
-def measured_modules() -> list[Measured]:
+def measured_modules() -> Iterator[Measured]:
     folder = SHARED_DATA / "matrices"
-    with (folder / "index.csv").open(encoding="utf-8") as index:
-        return [
-            Measured(facts, np.loadtxt(folder / f"{facts['name']}.csv", delimiter=",", skiprows=1))
-            for facts in csv.DictReader(index)
-        ]
+    for row in csv.DictReader((folder / "index.csv").read_text(encoding="utf-8").splitlines()):
+        facts = {key: row[f"{key}_pct_per_K"] for key in COEFFICIENTS}
+        facts |= {"cells": row["cells_in_series"], "technology": row["technology"]}
+        yield Measured(row["name"], facts, np.loadtxt(folder / f"{row['name']}.csv", delimiter=",", skiprows=1))
+
+
+def sandia_modules() -> Iterator[Measured]:
+    """Sandia's model of each flat module that it measured outdoors, at the conditions of NREL's matrices."""
+    light = (100, 200, 400, 600, 800, 1000, 1100)
+    levels = {15: light[:2], 25: light, 50: light[2:], 65: light[3:]}
+    at = np.array([(g, t) for t, some in levels.items() for g in some])
+    for name, module in pvsystem.retrieve_sam("SandiaMod").items():
+        if "_E__" in name or module.Material == "GaAs":  # estimated, or a concentrator
+            continue
+        points = pvsystem.sapm(*at.T.astype(float), module)
+        heat = pvsystem.sapm(np.array([1000.0, 1000.0]), np.array([25.0, 50.0]), module)
+        slopes = (4 * (heat[key][1] / heat[key][0] - 1) for key in ("i_sc", "v_oc", "p_mp"))
+        facts = dict(zip(COEFFICIENTS, slopes, strict=True), cells=module.Cells_in_Series, technology=module.Material)
+        yield Measured(name, facts, np.column_stack([at, *(points[key] for key in ("i_sc", "v_oc", "i_mp", "v_mp"))]))
+
+
+def show(title: str, errors: Iterable[float]) -> None:
+    print(f"       {title:<40}" + "".join(f"{error:7.2f}" for error in errors))
+
+
+def errors_by_technology(modules: Iterable[Measured], each: bool) -> dict[str, list[list[float]]]:
+    """Modules that SAM cannot fit are left out."""
+    print(f"       {'RMS error of Pmp, %':<40}    SAM  pvemu  +NOCT  +low_light")
+    groups = defaultdict(list)
+    for module in modules:
+        if errors := module.errors():
+            groups[fit_quietly(module.sheet()).technology].append(errors)
+            if each:
+                show(module.name, errors)
+    return groups
 
 
 def matrices() -> None:
-    groups: dict[str, list[list[float]]] = {"Silicon": [], "Thin film": []}
-    print(f"       {'RMS error of Pmp, %':<40}    SAM  pvemu  +NOCT  +low_light")
-    for module in measured_modules():
-        errors = module.errors()
-        print(f"       {module.facts['name']:<40}" + "".join(f"{error:7.2f}" for error in errors))
-        groups["Silicon" if fit_quietly(module.sheet()).technology == "c-si" else "Thin film"].append(errors)
-    for group, rows in groups.items():
-        sam, ours, with_noct, with_low_light = np.mean(rows, axis=0)
-        detail = f"{ours:.2f} % against {sam:.2f} %; {with_noct:.2f} % with NOCT, {with_low_light:.2f} % with low_light"
-        report(f"{group}, {len(rows)} matrices: error over SAM's", ours / sam, 0.6, "x", True, detail)
-    report("Silicon with low_light: mean RMS error of Pmp", np.mean(groups["Silicon"], axis=0)[3], 1, "%", True)
+    groups = errors_by_technology(measured_modules(), each=True)
+    silicon = groups.pop("c-si")
+    for group, rows in (("Silicon", silicon), ("Thin film", np.vstack(list(groups.values())))):
+        means = np.mean(rows, axis=0)
+        show(f"{group}, mean of {len(rows)}", means)
+        report(f"{group} matrices: mean error over SAM's", means[1] / means[0], 0.6, "x", at_most=True)
+    report("Silicon with low_light: mean RMS error of Pmp", np.mean(silicon, axis=0)[3], 1, "%", at_most=True)
+
+
+def sandia_database() -> None:
+    for technology, rows in errors_by_technology(sandia_modules(), each=False).items():
+        show(f"Sandia database, mean of {len(rows)} {technology}", np.mean(rows, axis=0))
 
 
 def paper_modules() -> None:
@@ -105,13 +140,15 @@ def paper_modules() -> None:
 
 def main() -> None:
     whole_library()
-    if not SHARED_DATA.is_dir():
-        print(f"skipped: the measured matrices are not at {SHARED_DATA}")
-    elif not HAS_SAM:
-        print(NO_SAM)
-    else:
-        matrices()
     paper_modules()
+    if not HAS_SAM:
+        print(NO_SAM)
+        return
+    sandia_database()
+    if SHARED_DATA.is_dir():
+        matrices()
+    else:
+        print(f"skipped: the measured matrices are not at {SHARED_DATA}")
 
 
 if __name__ == "__main__":

@@ -34,9 +34,8 @@ def main() -> None:
     one = best_time(lambda: [fit_quietly(Datasheet(**keys)).curve() for keys in values]) / SAMPLE
     report("One datasheet fit, against SAM", sam / one, 20, detail=f"{1e3 * one:.2f} ms against {1e3 * sam:.1f} ms")
     batch, scaled = best_time(whole_batch, 3), sam * len(names)
-    report(
-        "The CEC library in a batch, against SAM", scaled / batch, 200, detail=f"{batch:.2f} s against {scaled:.0f} s"
-    )
+    detail = f"{batch:.2f} s against {scaled:.0f} s"
+    report("The CEC library in a batch, against SAM", scaled / batch, 200, detail=detail)
 
 
 if __name__ == "__main__":

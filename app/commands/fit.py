@@ -1,5 +1,6 @@
 """`pvemu fit`: a model from a datasheet."""
 
+import os
 import time
 from collections.abc import Callable
 from typing import Any
@@ -14,7 +15,7 @@ from ...emulator.models.store import save_model
 from .. import console
 from ..fit_batch import fit_batch
 from ..fit_output import print_fits, summary
-from ..module_argument import resolve_module
+from ..module_argument import is_same_file, resolve_module
 
 _VALUE_FLAGS = (
     (("--voc",), "V", "Open-circuit voltage at STC."),
@@ -85,6 +86,8 @@ def command(
         return
 
     subject = _subject(module, values, refit=compare or method is not None)
+    if module and output and is_same_file(module, output) and isinstance(resolve_module(module), Datasheet):
+        raise InputError(f"-o {output} would replace the datasheet. Choose another name for the model.")
     chosen = method or "auto"
     seconds: dict[str, float] = {}
     fits = {chosen: subject} if isinstance(subject, Module) else {}
@@ -118,6 +121,8 @@ def _subject(module: str | None, values: dict[str, Any], refit: bool) -> Datashe
         if not values:
             raise InputError("Give MODULE, or --voc, --isc, --vmp and --imp, or --batch. See `pvemu fit --help`.")
         return Datasheet(**values)
+    if module.lower().endswith((".csv", ".tsv", ".xlsx")) and os.path.isfile(module):
+        raise InputError(f"{module} is a table. Fit datasheets with --batch {module}, or a sweep with `pvemu refit`.")
     found = resolve_module(module)
     if isinstance(found, Module) and not (refit or values):
         return found
@@ -126,7 +131,7 @@ def _subject(module: str | None, values: dict[str, Any], refit: bool) -> Datashe
         raise InputError(
             f"{module} holds no datasheet. Fit a sweep with `pvemu refit`; draw any model with `pvemu table`."
         )
-    return Datasheet(**(sheet.to_dict() | values)) if values else sheet
+    return Datasheet.from_items((sheet.to_dict() | values).items(), sheet.notes) if values else sheet
 
 
 def _noct_parts(text: str) -> list[str]:

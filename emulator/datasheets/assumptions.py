@@ -8,6 +8,7 @@ from .datasheet import Datasheet
 from .technology import TECHNOLOGIES, THIN_FILM, Technology, guess_technology
 
 _GAMMA_PER_BETA = 1.25  # Vmp falls by about as many volts as Voc does, and is 0.8 of it
+_USUAL_COUNTS = (60, 72, 36, 54, 66, 96, 48, 78, 32)  # of silicon cells in series, the commonest first
 _MOST_STRINGS = 8  # shingled modules have five or six in parallel
 
 
@@ -55,10 +56,10 @@ def _cells_in_series(sheet: Datasheet, technology: str, notes: list[str], warnin
     lowest, typical, highest = TECHNOLOGIES[technology].cell_voc
     estimate = max(round(sheet.voc / typical), 1)
     if sheet.cells is None:
-        if technology == "c-si":  # cells are laid out in rows of six, or four on small modules
-            usual = [count for count in (32, 36, 48, 54, 60, 66, 72, 78, 96) if 0.58 <= sheet.voc / count <= 0.74]
-            estimate = min(usual, key=lambda count: abs(sheet.voc / count - typical), default=estimate)
-        notes.append(f"Assumed {estimate} cells in series, from Voc.")
+        if technology == "c-si":  # wafers large enough for over 10.5 A came with cells of higher voltage
+            lowest, highest = (0.66, 0.76) if sheet.isc > 10.5 else (0.585, 0.72)
+            estimate = next((count for count in _USUAL_COUNTS if lowest <= sheet.voc / count <= highest), estimate)
+        notes.append(f"Assumed {_counted(estimate)} in series, from Voc.")
         return estimate, 1
     cell_voc = sheet.voc / sheet.cells
     if lowest <= cell_voc <= highest:
@@ -71,10 +72,14 @@ def _cells_in_series(sheet: Datasheet, technology: str, notes: list[str], warnin
         notes.append(f"Took the {sheet.cells} cells as {layout}: {strings} parallel strings of {cells} in series.")
         return cells, strings
     warnings.append(
-        f"{sheet.cells} cells would each have {cell_voc:.3g} V, which is implausible for {technology}; "
+        f"Voc over {_counted(sheet.cells)} is {cell_voc:.3g} V a cell, which is implausible for {technology}; "
         f"{estimate} in series were assumed. Check the count and the technology."
     )
     return estimate, 1
+
+
+def _counted(cells: int) -> str:
+    return "1 cell" if cells == 1 else f"{cells} cells"
 
 
 def _coefficients(sheet: Datasheet, typical: Technology, notes: list[str]) -> tuple[float, float, float]:

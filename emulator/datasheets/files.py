@@ -12,16 +12,23 @@ from .datasheet import Datasheet
 from .pan import is_pan, parse_pan
 
 _MAX_BYTES = 1_000_000
+_JSON_ADVICE = 'A value with a unit needs quotes, as in "3.18 mA/K"; comments and a last comma are not allowed.'
 _ASSIGNMENT = re.compile(r"""\s*([^=#\s][^=]*?)\s*=\s*([^\s#].*?)(\s+#.*)?\s*""")
 
 
 def read_datasheet(path: str | Path) -> Datasheet:
     """The datasheet in a TOML, JSON or .PAN file. Without a name of its own, it takes the file's."""
-    text = read_text(path, _MAX_BYTES)
+    is_pan_file = Path(path).suffix.lower() == ".pan"
+    try:
+        text = read_text(path, _MAX_BYTES)
+    except InputError:
+        if not (is_pan_file and Path(path).is_file()):
+            raise
+        text = ""  # the binary format of older PVsyst
     try:
         if is_pan(text):
             return parse_pan(text)
-        if Path(path).suffix.lower() == ".pan":
+        if is_pan_file:
             raise InputError("This is not a PVsyst text file. Export it again from PVsyst 6.40 or later.")
         values = _json(text) if text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json" else _toml(text)
         return Datasheet.from_items(values.items(), default_name=Path(path).stem)
@@ -41,7 +48,7 @@ def _json(text: str) -> dict[str, Any]:
     try:
         values = json.loads(text, object_pairs_hook=without_repeats)
     except (ValueError, RecursionError) as error:
-        raise InputError(f'Not valid JSON: {error}. Put a value with a unit in quotes, as in "3.18 mA/K".') from None
+        raise InputError(f"Not valid JSON: {error}. {_JSON_ADVICE}") from None
     if not isinstance(values, dict):
         raise InputError(
             'A JSON datasheet is one object, such as {"voc": 32.9, "isc": 8.21, "vmp": 26.3, "imp": 7.61}.'
@@ -64,8 +71,8 @@ def _quoted(line: str) -> str:
     try:
         tomllib.loads(line)
     except tomllib.TOMLDecodeError:
+        line = " ".join(line.split())  # no-break spaces come along when text is copied from a PDF
         if len(line) < 500 and (match := _ASSIGNMENT.fullmatch(line)) and match[2][0] not in "[{\"'":
             key, value = (part.strip("\"'\u201c\u201d\u201e\u2018\u2019") for part in match.group(1, 2))
             return f"{json.dumps(key, ensure_ascii=False)} = {json.dumps(value, ensure_ascii=False)}"
-        return line.strip()
     return line

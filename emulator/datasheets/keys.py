@@ -16,7 +16,10 @@ _POINTS = {
     " currentatmpp currentatmaximumpower optimumoperatingcurrent",
     "pmp": "pmp pmpp pmax pm pnom power maximumpower maxpower peakpower ratedpower nominalpower",
 }
-_COEFFICIENT_WORDS = ("tc", "tk", "mu", "tempco", "tempcoeff", "tempcoefficient", "temperaturecoefficient")
+_COEFFICIENT_WORDS = (
+    *("tc", "tk", "mu", "tempco"),
+    *(heat + word for heat in ("", "temp", "temperature") for word in ("coef", "coeff", "coefficient")),
+)
 
 
 def _coefficient_names(letter: str, subjects: str, others: str) -> str:

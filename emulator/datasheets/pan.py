@@ -35,11 +35,12 @@ def parse_pan(text: str) -> Datasheet:
     warnings: list[str] = []
     values: dict[str, Any] = {key: entries.get(key) for key in (*_NUMBERS, "pnom", "ncels", "model", "manufacturer")}
     points = Datasheet(**{key: values[key] for key in _NUMBERS})
-    values["half_cut"] = "half" in entries.get("submodulelayout", "").lower() or None
     try:
         values["technology"] = technology_named(entries.get("technol", "").removeprefix("mt"))
     except InputError:
         notes.append(f"The file's technology {entries['technol']!r} is not one that pvemu knows.")
+    two_strings = number("ncelp") == 2 and values.get("technology") == "c-si"
+    values["half_cut"] = two_strings or "half" in entries.get("submodulelayout", "").lower() or None
 
     coefficients = {
         "alpha_isc": ("muISC", 0.1 * number("muisc") / points.isc),  # from mA/K

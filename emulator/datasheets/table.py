@@ -1,5 +1,6 @@
 """Many datasheets in one CSV file or workbook: a module in each row or, as manufacturers print them, each column."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
@@ -17,6 +18,7 @@ _MAX_MODULES = 200_000
 _HEADER_WITHIN = 100  # rows
 _REQUIRED = ("voc", "isc", "vmp", "imp")
 _TEXTS = ("name", "manufacturer", "technology", "half_cut")
+_NAME_LIKE = re.compile(r"(module?|model|part|product|panel)?[ _-]?(type?|name|number|no\.?|id|sku)?", re.IGNORECASE)
 _NOTHING = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "na", "nan", "none", "null")
 
 
@@ -41,7 +43,7 @@ def read_entries(path: str | Path) -> tuple[list[Entry], list[str]]:
         sheet = f"{grid.name} " if len(grids) > 1 else ""
         if table := _locate(grid):
             header, records = table
-            _check_header(path, header, warnings)
+            _check_header(path, _with_name(header), warnings)
             entries += _entries(grid, header, [(sheet + place, cells) for place, cells in records])
         else:
             warnings.append(f"The sheet {grid.name!r} has no table of modules and was left out.")
@@ -72,6 +74,15 @@ def _locate(grid: Grid) -> tuple[list[str], list[tuple[str, list[str]]]] | None:
     return None
 
 
+def _with_name(header: list[str]) -> list[str]:
+    """Where no column is called name or model, one such as `Part number` names the modules."""
+    keys = _keys(header)
+    found = [index for index, label in enumerate(header) if label and not keys[index] and _NAME_LIKE.fullmatch(label)]
+    if "name" in keys or not found:
+        return header
+    return ["name" if index == found[0] else label for index, label in enumerate(header)]
+
+
 def _check_header(path: str | Path, header: list[str], warnings: list[str]) -> None:
     keys = _keys(header)
     unknown = [label for label, key in zip(header, keys, strict=True) if label and key is None]
@@ -84,8 +95,9 @@ def _check_header(path: str | Path, header: list[str], warnings: list[str]) -> N
 
 
 def _entries(grid: Grid, header: list[str], records: list[tuple[str, list[str]]]) -> Iterator[Entry]:
-    keys = _keys(header)
-    labels = {index: header[index] for index, key in enumerate(keys) if key}
+    named = _with_name(header)
+    keys = _keys(named)
+    labels = {index: named[index] for index, key in enumerate(keys) if key}
     first = True
     for place, cells in records:
         if not any(cells) or cells == header or cells[0].startswith("# ") or cells[0] == "[0]":  # SAM's variable names

@@ -30,10 +30,8 @@ THIN_FILM = "thin-film"  # a datasheet may say no more than this; its figures th
 
 # In order: a heterojunction cell mentions amorphous silicon, and a micromorph one microcrystalline.
 _SPELLINGS = (
-    (
-        "c-si",
-        r"\b(hit|hjt|shj|heterojunction)\b|\b(a ?si|amorph).* (mono|(?<!u )(?<!micro )c ?si|(?<!micro )crystalline)",
-    ),
+    ("c-si", r"\b(hit|hjt|shj|heterojunction)\b"),
+    ("c-si", r"\b(a ?si|amorph).*(?<!\bu)(?<!micro)(?<!nano) (mono|c ?si|crystalline)"),
     ("a-si", r"\b(a ?si|amorph|micromorph|u ?c ?si)"),
     ("cdte", r"\b(cd ?te|cadmium)"),
     ("cigs", r"\b(cigs|cis\b|copper)"),

@@ -29,6 +29,7 @@ def plain_text(text: str) -> str:
 def plain_unit(text: str) -> str:
     """A unit in one spelling: `%/°C`, `% per K` and `pct_per_K` all give `%/k`."""
     unit = re.sub(r"[\s_°()\[\]^]|deg(rees?)?", "", plain_text(text).replace("μ", "u"))
+    unit = re.sub(r"(?<=/)[^\0-\x7f]+(?=[ck]$)", "", unit)  # a degree sign that went through the wrong code page
     unit = unit.replace("percent", "%").replace("pct", "%").replace("per", "/").replace("celsius", "c")
     return re.sub(r"(/[ck]|[·*]?[ck]-1)$|(?<=%)[ck]$", "/k", unit)
 

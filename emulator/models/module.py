@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -165,14 +165,14 @@ class Module(Model):
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Module:
-        numbers = dict(stored["translation"])
-        translation = _TRANSLATIONS[numbers.pop("kind")](**{key: float(value) for key, value in numbers.items()})
+        kind = _TRANSLATIONS[stored["translation"]["kind"]]
+        translation = kind(**{law.name: float(stored["translation"][law.name]) for law in fields(kind)})
         noct = stored.get("noct_temperature")
         module = cls(
             _checked(Parameters(**stored["parameters"])),
             translation,
             int(stored["cells"]),
-            name=str(stored["name"]),
+            name=str(stored.get("name") or "module"),
             technology=str(stored["technology"]),
             half_cut=bool(stored.get("half_cut")),
             noct_temperature=None if noct is None else float(noct),

@@ -37,16 +37,12 @@ def load_model(path: str | Path) -> Model:
         stored = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid JSON: {error}. Save the model again with `pvemu fit -o`.") from None
-    if not is_stored_model(stored):
+    if not (isinstance(stored, dict) and ("format_version" in stored or "kind" in stored)):
         raise InputError(f"{path} is not a pvemu model. Make one with `pvemu fit MODULE -o MODEL.json`.")
     try:
         return model_from_dict(stored)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-
-
-def is_stored_model(stored: object) -> bool:
-    return isinstance(stored, Mapping) and ("format_version" in stored or "kind" in stored)
 
 
 def model_from_dict(stored: Mapping[str, Any]) -> Model:

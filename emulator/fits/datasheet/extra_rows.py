@@ -15,7 +15,7 @@ from ...models.translation import Translation
 from ...models.translation_tuning import match_heat, match_power, peak_power
 
 _LOW_SUNS = 0.2
-# Standard deviations: what assuming a coefficient adds to its own [%/K], of Isc's exponent, and of Voc's relative slope.
+# Standard deviations: added to an assumed coefficient's [%/K], of Isc's exponent, and of Voc's relative slope.
 _ASSUMED_SPREAD = 0.04
 _CURRENT_EXPONENT_SPREAD = 0.01
 _VOC_SLOPE_SPREAD = 0.12
@@ -37,7 +37,7 @@ def use_extra_rows(
         translation = _approach_row(sheet, traits, stc, translation, row, points)
         curve = DiodeCurve(translation.apply(stc, sheet.voc, row.irradiance / 1000, row.temperature))
         errors = {"Voc": curve.voc / points[0], "Isc": curve.isc / points[1], "Pmp": curve.pmp / points[2] / points[3]}
-        listed = ", ".join(f"{name} {100 * (ratio - 1):+.2f} %" for name, ratio in errors.items())
+        listed = ", ".join(f"{name} {100 * (ratio - 1):+z.2f} %" for name, ratio in errors.items())
         if max(abs(ratio - 1) for ratio in errors.values()) > _DOUBTFUL:
             warnings.append(f"The NOCT row disagrees with the rest of the datasheet. The model is off it by {listed}.")
         else:
