@@ -1,7 +1,6 @@
 """Every driver: ours, other packages' and those described in a file."""
 
 import difflib
-import importlib
 from functools import cache
 from importlib.metadata import entry_points
 
@@ -40,13 +39,9 @@ def find_driver(name: str, role: Role | None = None) -> Driver:
 
 @cache
 def built_in_drivers() -> tuple[Driver, ...]:
-    from . import sources, supplies
+    from . import sources, supplies, tracers
 
-    try:
-        tracers = importlib.import_module(".tracers", __package__).DRIVERS
-    except (ImportError, AttributeError):
-        tracers = ()
-    return (*sources.DRIVERS, *supplies.DRIVERS, *tracers)
+    return (*sources.DRIVERS, *supplies.DRIVERS, *tracers.DRIVERS)
 
 
 @cache

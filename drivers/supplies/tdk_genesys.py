@@ -91,8 +91,8 @@ class TdkGenesys(Instrument, BenchSupply):
 
 
 def _step(rating: float) -> float:
-    """A round step near the programming resolution, which is 0.012 % of the rating."""
-    return next((step for step in (0.001, 0.002, 0.005, 0.01, 0.02, 0.05) if step >= 1.2e-4 * rating), 0.1)
+    """A round step near 16 bits of the rating. A coarser unit rounds by itself: it takes any 12 characters."""
+    return next((step for step in (0.001, 0.002, 0.005, 0.01) if step >= rating / 60_000), 0.02)
 
 
 def _address(options: Options) -> int:
