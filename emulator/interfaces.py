@@ -104,6 +104,7 @@ class Reading(NamedTuple):
     output_on: bool
     fault: str | None = None  # a protection trip or other fault, in words
     curve_error: float | None = None  # software loop only: distance from the curve, in V/Voc and I/Isc
+    outrun: bool = False  # software loop only: the load moved again before its last move was answered
 
 
 class Switchable(ABC):

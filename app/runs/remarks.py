@@ -4,6 +4,7 @@ from ...emulator.control.loop import Loop
 from ...emulator.control.score import OFF_CURVE
 
 _TOO_OFTEN_OFF_CURVE = 0.25
+_SETTLING_READINGS = 5  # a software loop may need these to find the curve, however calm its load
 _TOO_OFTEN_LATE = 0.01
 _NOTICEABLE_DEVIATION, _LARGE_DEVIATION = 1e-4, 0.05  # of Isc
 _IMPOSSIBLE_EFFICIENCY = 1.005
@@ -19,11 +20,12 @@ def remarks_on(loop: Loop) -> tuple[list[str], list[str]]:
             f"The software loop ran at {rate_hz:.1f} Hz, and its readings lay {score.mean_curve_error:.2%} from the "
             "curve on average (V over Voc, I over Isc)."
         )
-        if off_share > _TOO_OFTEN_OFF_CURVE:
+        if off_share > _TOO_OFTEN_OFF_CURVE and score.off_curve_readings > _SETTLING_READINGS:
             warnings.append(
-                f"{off_share:.0%} of the readings were more than {OFF_CURVE:.0%} off the curve: the load or the light "
-                f"moves too fast for a {rate_hz:.1f} Hz loop, and the efficiency means little. Slow the tracker to "
-                f"under {rate_hz / 4:.1f} steps a second, or use a solar array simulator."
+                f"{off_share:.0%} of the readings were over {OFF_CURVE:.0%} off the curve, or found that the load had "
+                f"moved again before the loop could answer. The load or the light is too fast for a {rate_hz:.1f} Hz "
+                f"loop, and the efficiency means little. Slow the tracker to {rate_hz / 4:.2g} steps a second (in "
+                f"simulation: --load perturb-observe:rate={rate_hz / 4:.2g}), or use a solar array simulator."
             )
     if loop.largest_deviation > _NOTICEABLE_DEVIATION:
         (warnings if loop.largest_deviation > _LARGE_DEVIATION else notes).append(

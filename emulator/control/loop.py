@@ -209,4 +209,4 @@ def _count(score: Score, sample: Sample, reading: Reading) -> None:
         if reading.curve_error is not None:
             score.steered_readings += 1
             score.curve_error_sum += reading.curve_error
-            score.off_curve_readings += reading.curve_error > OFF_CURVE
+            score.off_curve_readings += reading.outrun or reading.curve_error > OFF_CURVE

@@ -19,7 +19,7 @@ class Score:
     late_updates: int = 0  # not in place before the next was due; a skipped one counts too
     uploads: int = 0  # updates at which the curve had changed
     steered_readings: int = 0  # readings of a software loop, in light
-    off_curve_readings: int = 0
+    off_curve_readings: int = 0  # or taken while the load outran the loop
     curve_error_sum: float = 0.0
 
     @property

@@ -12,7 +12,7 @@ from .software_loop_steering import Steering
 class SoftwareSource(Source):
     """Each `read` takes one step of the loop. No setpoint is ever above the curve's Voc or Isc."""
 
-    def __init__(self, supply: Supply, clock: Clock) -> None:
+    def __init__(self, supply: Supply, clock: Clock | None = None) -> None:
         self.supply = supply
         self.identity = supply.identity
         note = (
@@ -20,8 +20,9 @@ class SoftwareSource(Source):
             "second. Between steps it is a plain CV/CC supply, and can deliver up to Voc x Isc."
         )
         self.spec = replace(supply.spec, notes=(*supply.spec.notes, note))
-        self._clock = clock
         self._steering = Steering(self.spec)
+        self._loaded = False  # since the last reading
+        self._changing_cycles = 0  # in a row, each with a new curve
 
     def plan(self, curve: Curve) -> Held:
         for name, needed, most, unit in (
@@ -43,6 +44,7 @@ class SoftwareSource(Source):
     def load(self, curve: Curve) -> Held:
         held = self.plan(curve)
         self._steering.follow(curve)
+        self._loaded = True
         self.supply.set_levels(*self._steering.levels())
         return held
 
@@ -53,8 +55,10 @@ class SoftwareSource(Source):
             return Reading(measured.voltage, measured.current, measured.output_on, measured.fault)
         error = self._steering.distance(measured.voltage, measured.current)
         self._steering.observe(measured)
-        self.supply.set_levels(*self._steering.levels())
-        return Reading(measured.voltage, measured.current, True, None, error)
+        self._changing_cycles, self._loaded = self._changing_cycles + 1 if self._loaded else 0, False
+        if self._changing_cycles < 2:  # else the next curve is about to come, and a cycle has time for one setting
+            self.supply.set_levels(*self._steering.levels())
+        return Reading(measured.voltage, measured.current, True, None, error, self._steering.outrun)
 
     def set_output(self, on: bool) -> None:
         self._steering.forget_load()
