@@ -13,12 +13,28 @@ _FAR = 1e4  # the end lines go on for this many times Voc
 _LEAST_DIP = 1e-9  # of Pmp; a shallower dip between two maxima is rounding
 
 
-def segment_peaks(voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
+def _segment_peaks(voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
     """Voltage and current of the most power on each straight line, for strictly rising voltages."""
     start_v, start_i, end_v = voltage[:-1], current[:-1], voltage[1:]
     fall = (start_i - current[1:]) / (end_v - start_v) + 1e-200
     volts = np.minimum(np.maximum(0.5 * (start_v + start_i / fall), start_v), end_v)
     return volts, start_i - fall * (volts - start_v)
+
+
+def highest_peak(voltage: Floats, current: Floats) -> tuple[float, float]:
+    """Voltage and current of the most power on any of the straight lines."""
+    power = voltage * current
+    best = power.argmax()
+    vmp, imp = voltage.item(best), current.item(best)
+    # Only a line that starts by rising and ends by falling has a peak inside it, and few do.
+    crossed = voltage[1:] * current[:-1] + voltage[:-1] * current[1:]
+    for line in (0.5 * crossed > np.maximum(power[1:], power[:-1])).nonzero()[0].tolist():
+        (v0, v1), (i0, i1) = voltage[line : line + 2].tolist(), current[line : line + 2].tolist()
+        fall = (i0 - i1) / (v1 - v0) + 1e-200
+        volts = min(max(0.5 * (v0 + i0 / fall), v0), v1)
+        if volts * (amps := i0 - fall * (volts - v0)) > vmp * imp:
+            vmp, imp = volts, amps
+    return vmp, imp
 
 
 class PointCurve(Curve):
@@ -35,9 +51,7 @@ class PointCurve(Curve):
         self.voc, self.isc = float(self._volts[-1]), float(self._amps[0])
         self.vmp = self.imp = 0.0
         if self.voc > 0:
-            volts, amps = segment_peaks(self._volts, self._amps)
-            best = (volts * amps).argmax()
-            self.vmp, self.imp = float(volts[best]), float(amps[best])
+            self.vmp, self.imp = highest_peak(self._volts, self._amps)
 
     @property
     def peaks(self) -> tuple[Peak, ...]:
@@ -50,7 +64,7 @@ class PointCurve(Curve):
     def _peaks(self) -> tuple[Peak, ...]:
         volts, amps = np.empty((2, 2 * len(self._volts) - 1))
         volts[::2], amps[::2] = self._volts, self._amps
-        volts[1::2], amps[1::2] = segment_peaks(self._volts, self._amps)
+        volts[1::2], amps[1::2] = _segment_peaks(self._volts, self._amps)
         power = volts * amps
         change = np.diff(power)
         moving = np.flatnonzero(np.abs(change) > 1e-14 * self.pmp)

@@ -5,7 +5,7 @@ from .diode import Floats, Parameters
 from .single_diode import DiodeCurve
 
 
-def scaled(curve: Curve, series: int, parallel: int) -> Curve:
+def scaled(curve: Curve, series: float, parallel: float) -> Curve:
     """The curve with its voltages times `series` and its currents times `parallel`."""
     if series == parallel == 1:
         return curve
@@ -17,7 +17,7 @@ def scaled(curve: Curve, series: int, parallel: int) -> Curve:
 
 
 class _ScaledCurve(Curve):
-    def __init__(self, curve: Curve, series: int, parallel: int) -> None:
+    def __init__(self, curve: Curve, series: float, parallel: float) -> None:
         self._curve, self._series, self._parallel = curve, series, parallel
         self.voc, self.vmp = curve.voc * series, curve.vmp * series
         self.isc, self.imp = curve.isc * parallel, curve.imp * parallel

@@ -45,7 +45,7 @@ class Array(Model):
             raise InputError(f"A bypass diode drops from 0.001 to 5 V, usually 0.5, not {bypass_drop!r}.")
         self.bypass_drop = float(bypass_drop)
         self.half_cut = bool(getattr(module, "half_cut", False) if half_cut is None else half_cut)
-        self.shade = None if shade is None else self.checked_shade(shade)
+        self.shade: tuple[float, ...] | None = None if shade is None else self.checked_shade(shade)
 
         wiring = [f"{self.series} in series"] * (self.series > 1) + [f"{self.parallel} in parallel"] * (
             self.parallel > 1

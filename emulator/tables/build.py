@@ -6,7 +6,7 @@ import operator
 import numpy as np
 
 from ..curves import Curve, DiodeCurve, Floats
-from ..curves.point_curve import segment_peaks
+from ..curves.point_curve import highest_peak
 from ..errors import InputError
 from .diode_placement import place_on_diode_curve
 from .easing import eased
@@ -77,10 +77,8 @@ def _steps_per_unit(decimals: int | None, largest: float) -> float:
 
 
 def _table(voltage: Floats, current: Floats, deviation: float = 0.0) -> Table:
-    volts, amps = segment_peaks(voltage, current)
-    power = volts * amps
-    best = power.argmax()
-    return Table(voltage, current, volts.item(best), power.item(best), deviation)
+    vmp, imp = highest_peak(voltage, current)
+    return Table(voltage, current, vmp, vmp * imp, deviation)
 
 
 def _too_dim(curve: Curve) -> CurveTooDim:

@@ -17,13 +17,13 @@ _Point = tuple[float, float]
 
 
 def eased(points: Points, max_slope: float) -> tuple[Floats, Floats, float] | None:
-    """Voltages and currents within the limit, and the largest change of current. None if the highest peak cannot stay."""
+    """Voltages and currents within the limit, and the largest change of current. None if the top peak cannot stay."""
     volts, amps, peaks = points
     height = amps + max_slope * volts
+    if not np.count_nonzero(height[1:] < height[:-1]):
+        return volts, amps, 0.0
     allowed = _lowest_ahead(height)
     keep = allowed == height
-    if keep.all():
-        return volts, amps, 0.0
     if height[peaks[0]] > height[-1]:
         return None
     if not all(keep[peak] for peak in peaks):

@@ -12,10 +12,8 @@ def in_strict_order(points: Points, least_fall: int) -> Points | None:
     `least_fall` is 1 where currents must fall strictly, else 0.
     """
     volts, amps, peaks = points
-    apart = volts[1:] > volts[:-1]
-    if least_fall:
-        apart &= amps[1:] < amps[:-1]
-    if apart.all() and amps[peaks[0]] > 0:
+    ties = np.count_nonzero(volts[1:] <= volts[:-1]) or (least_fall and np.count_nonzero(amps[1:] >= amps[:-1]))
+    if not ties and amps.item(peaks[0]) > 0:
         return points
 
     # Ends and peaks stay, even if a peak on a level stretch has to give up a last digit for it.
