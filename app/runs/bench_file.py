@@ -33,7 +33,7 @@ def read_bench_file(path: str | Path) -> dict[str, Any]:
     if len(values) < len(table):
         raise InputError(f"{path} gives one setting twice, in two spellings. Remove one.")
     version = values.pop("format_version", FORMAT_VERSION)
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise InputError(
             f"{path} is a bench file of format version {version}, and this pvemu reads {FORMAT_VERSION}. Upgrade pvemu."
         )

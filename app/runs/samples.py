@@ -70,12 +70,12 @@ def read_samples(path: Path) -> Iterator[Chunk]:
             if file.readline() != f"{HEADER}\n".encode():
                 yield from _read_resaved(path)
                 return
-            first_line = 2
-            while lines := list(islice(file, _CHUNK_LINES)):
-                whole = [line for line in lines if line.strip(b",\r\n\0 ") and _is_whole(line)]
-                if whole:
-                    yield _parse(whole, f"{path}, from line {first_line} on")
-                first_line += len(lines)
+            filled = ((n, line) for n, line in enumerate(file, 2) if line.strip(b",\r\n\0 ") and _is_whole(line))
+            while lines := dict(islice(filled, _CHUNK_LINES)):
+                chunk = _parse(list(lines.values()))
+                if chunk is None:
+                    raise _damage(path, next(number for number, line in lines.items() if _parse([line]) is None))
+                yield chunk
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
 
@@ -93,14 +93,17 @@ def _is_whole(line: bytes) -> bool:
     return line.endswith(b"\n") or (line.endswith(b",") and line.count(b",") == len(NUMBERS))
 
 
-def _parse(lines: list[bytes], where: str) -> Chunk:
+def _parse(lines: list[bytes]) -> Chunk | None:
+    """None if any line lacks a number."""
     try:
-        columns = np.loadtxt(lines, delimiter=",", usecols=range(len(NUMBERS)), ndmin=2, quotechar='"').T
-    except ValueError as error:
-        raise InputError(f"{where}, is damaged: {str(error).rstrip('.')}. Mend or remove that line.") from error
-    if not np.isfinite(columns).all():
-        raise InputError(f"{where}, holds a value that is not a number. Remove that line.")
-    return dict(zip(NUMBERS, columns, strict=True))
+        rows = np.loadtxt(lines, delimiter=",", usecols=range(len(NUMBERS)), ndmin=2, quotechar='"', comments=None)
+    except ValueError:
+        return None
+    return dict(zip(NUMBERS, rows.T, strict=True)) if np.isfinite(rows).all() else None
+
+
+def _damage(path: Path, line: int) -> InputError:
+    return InputError(f"{path}, line {line}, is damaged: it lacks a number. Mend or remove that line.")
 
 
 def _read_resaved(path: Path) -> Iterator[Chunk]:
@@ -115,7 +118,7 @@ def _read_resaved(path: Path) -> Iterator[Chunk]:
             columns = np.array([grid.column(names.index(name), row + 1) for name in wanted])
             missing = (~np.isfinite(columns)).sum(axis=0)
             for damaged in np.flatnonzero((missing > 0) & (missing < len(NUMBERS))).tolist():
-                raise InputError(f"{path}, line {grid.line(row + 1 + damaged)}, lacks a number. Mend or remove it.")
+                raise _damage(path, grid.line(row + 1 + damaged))
             columns = columns[:, missing == 0]
             if columns.size:
                 yield dict(zip(NUMBERS, columns[:, np.argsort(columns[0], kind="stable")], strict=True))
