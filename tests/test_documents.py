@@ -1,0 +1,87 @@
+"""What the README, the manual and the examples show is run as it stands."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+
+from pvemu.emulator import WallClock
+from pvemu.sim import create_instrument, serve_tcp
+
+ROOT = Path(__file__).resolve().parents[1]
+EXAMPLE_ADDRESS = "TCPIP::192.0.2.10::5025::SOCKET"
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+@pytest.fixture(autouse=True)
+def users_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "examples" / "module.toml", tmp_path)
+    shutil.copy(files("pvlib") / "data" / "723170TYA.CSV", tmp_path / "weather.csv")
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/running.md", "docs/mppt-tests.md"])
+def test_the_commands_run(cli, page):
+    commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
+    assert len(commands) > 3
+    for program, *arguments in commands:
+        assert program == "pvemu"
+        with ExitStack() as stack:
+            if EXAMPLE_ADDRESS in arguments:
+                server = stack.enter_context(serve_tcp(create_instrument("keysight-pv8900", WallClock())))
+                arguments[arguments.index(EXAMPLE_ADDRESS)] = server.resource
+                arguments += ["--yes", "--duration", "0.3"]
+            assert not any("192." in argument for argument in arguments)
+            if arguments[:2] == ["sim", "serve"]:
+                assert "127.0.0.1" in first_line_of(arguments)
+            else:
+                cli(*arguments, *["--speed", "max"] * ("--web" in arguments))
+
+
+def first_line_of(arguments):
+    with subprocess.Popen([sys.executable, "-m", "pvemu.app", *arguments], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            return server.stdout.readline()
+        finally:
+            server.terminate()
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_code_runs(page, capsys):
+    exec("\n".join(blocks(page, "python")), {})
+    assert 0.8 < float(capsys.readouterr().out.split()[-1]) < 1  # each page ends on an efficiency
+
+
+def test_the_bench_script_shows_what_a_cloud_edge_and_a_shadow_cost(capsys):
+    runpy.run_path(str(ROOT / "examples" / "python_bench.py"))
+    steady, cloud_edge, shade = (float(figure) for figure in re.findall(r"([\d.]+)%", capsys.readouterr().out))
+    assert 100 > steady > cloud_edge > shade
+
+
+def test_the_example_bench_file_runs(cli):
+    assert cli("run", "--bench", ROOT / "examples" / "bench.toml", "--duration", 10, "--json").json["updates"] == 100
+
+
+def test_the_example_tests_pass():
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", ROOT / "examples" / "test_my_controller.py"]
+    assert "3 passed" in subprocess.run(command, capture_output=True, text=True, timeout=200).stdout
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
