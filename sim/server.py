@@ -17,6 +17,7 @@ from .wire import Wire
 _LOOPBACK = "127.0.0.1"
 _POLL_S = 0.05
 _SERIAL_POLL_S = 0.005  # a dialect that counts silence must know closely when bytes arrived
+_GRACE_S = 10.0  # a user's algorithm that hangs must not keep the program from ending
 
 OnSwitch = Callable[[bool], None]
 
@@ -56,7 +57,7 @@ class Server:
             yield self
         finally:
             self._stopping = True
-            thread.join()
+            thread.join(_GRACE_S)
         if self._error is not None:
             raise self._error
 

@@ -57,7 +57,8 @@ def algorithm_from_file(path: Path, class_name: str, arguments: Mapping[str, obj
     module = _run_file(path)
     found = getattr(module, class_name, None)
     if not inspect.isclass(found):
-        raise InputError(f"{path} has no class {class_name!r}. {_candidates(module)}")
+        cause = f"{path} has no class {class_name!r}." if class_name else f"No class of {path} is named."
+        raise InputError(f"{cause} {_candidates(module)}")
     with _blame(str(path), f"making a {class_name}"):
         told = {"rate": rate} if "rate" in inspect.signature(found.__init__).parameters else {}
         instance = found(**told, **arguments)

@@ -13,6 +13,7 @@ from .errors import ScpiError
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:E[+-]?\d+)?)\s*([A-Z]*)", re.ASCII)
 _CHANNELS = re.compile(r"\s*(\d{1,3})\s*(?::\s*(\d{1,3})\s*)?", re.ASCII)
 _PREFIXES = {"": 1.0, "K": 1e3, "M": 1e-3, "U": 1e-6}
+_INFINITY = 9.9e37  # as SCPI writes it
 _DIGITS_TO_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _FIXED_POINT_LIST = re.compile(rb"0{1,7}(\.0{1,8})(?:,0{1,7}\1)*")  # 15 digits at most, which a float holds exactly
 
@@ -94,7 +95,7 @@ def number_array(text: str, unit: str = "") -> Floats:
     texts = [item.strip() for item in text.split(",")]
     if not all(texts):
         raise ScpiError(-109)
-    return np.array(numbers(texts, unit=unit))
+    return np.array(numbers(texts, -_INFINITY, _INFINITY, unit))
 
 
 @lru_cache(maxsize=256)

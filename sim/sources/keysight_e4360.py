@@ -8,7 +8,8 @@ from .keysight import nr3, operation_condition, questionable_condition
 from .keysight_e4360_state import MAX_POINTS, Channel, StoredTable, check_curve, check_table
 from .source import SimulatedSource
 
-_RATINGS = {"E4361A": Rating(65, 8.7, 510, 1 / 0.25), "E4362A": Rating(130, 5.1, 600, 1 / 1.0)}
+_RATINGS = {"E4361A": Rating(65, 8.5, 510, 1 / 0.25), "E4362A": Rating(130, 5, 600, 1 / 1.0)}
+_SETTABLE_AMPS = {"E4361A": 8.7, "E4362A": 5.1}  # a table must still keep to the rating
 _UPDATE_S = 0.35  # at the finer resolution; the command that picks the other is not known
 _MEASURING_S = 0.02  # guessed
 _MAX_TABLES = 30
@@ -67,7 +68,7 @@ class KeysightE4360(ScpiInstrument, SimulatedSource[Channel]):
         return "".join(others), self._channels(where)
 
     def _range(self, node: str) -> tuple[float, str]:
-        return (self._rating.voltage, "V") if node[0] == "V" else (self._rating.current, "A")
+        return (self._rating.voltage, "V") if node[0] == "V" else (_SETTABLE_AMPS[self.model], "A")
 
     def _update(self, channel: Channel) -> None:
         """The old curve runs on while the new one is worked out."""

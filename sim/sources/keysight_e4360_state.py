@@ -1,4 +1,4 @@
-"""The tables and outputs of a Keysight E4360, and the rules that they obey. Codes without a text are guessed."""
+"""The tables and outputs of a Keysight E4360, and the rules that they obey. The codes for a bad table are guessed."""
 
 import math
 from dataclasses import dataclass, field
@@ -92,7 +92,7 @@ def _to_the_axes(volts: list[float], amps: list[float]) -> Characteristic:
 
 def _in_current_steps(curve: Characteristic, rating: Rating) -> Characteristic:
     step = rating.current / _CURRENT_STEPS
-    return Characteristic(curve.volts, [current // step * step for current in curve.amps])
+    return Characteristic(curve.volts, [round(current / step) * step for current in curve.amps])
 
 
 def check_curve(values: FourValues, rating: Rating) -> Characteristic:

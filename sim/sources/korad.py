@@ -15,7 +15,7 @@ from .source import SimulatedSource
 class _Model(NamedTuple):
     identity: str
     highest: Point
-    silence_s: float = 0.03  # that must come before a command; guessed, under the 50 ms of the fastest client
+    one_protection_bit: bool = False  # bit 7 of the status stands for OVP or OCP, as koradctl found
 
 
 # The limits of all but the 30 V, 5 A models are guessed from theirs.
@@ -23,14 +23,17 @@ _MODELS = {
     "KA6005P": _Model("KORAD KA6005P V4.2", (61, 5.1)),
     "KA3005P": _Model("KORADKA3005PV2.0", (31, 5.1)),
     "72-2540": _Model("TENMA72-2540V2.0", (31, 5.1)),
+    "72-2540V2.1": _Model("TENMA 72-2540 V2.1", (31, 5.1), one_protection_bit=True),
     "72-2535": _Model("TENMA 72-2535 V2.1\x00", (31, 3.1)),
     "72-2550": _Model("TENMA 72-2550 V5.8 SN:00000001", (61, 3.1)),
     "320-KA3005P": _Model("RND 320-KA3005P V5.5\xbc", (31, 5.1)),
     "PS3005D": _Model("VELLEMANPS3005DV1.3", (31, 5.1)),
 }
+_SILENCE_S = 0.03  # that must come before a command; guessed, under the 50 ms of the fastest client
 _VELLEMAN_PAUSE_S = 0.5  # it is deaf for this long after a setting or STATUS?
 _COMMAND = re.compile(
-    rb"\*IDN\?|STATUS\?|[VI](?:SET|OUT)1\?|[VI]SET1:\d{1,2}(?:\.\d{0,3})?|(?:OUT|OVP|OCP|BEEP)[01]|(?:SAV|RCL)[1-5]"
+    rb"\*IDN\?|STATUS\?|[VI](?:SET|OUT)1\?|(?:OUT|OVP|OCP|BEEP)[01]|(?:SAV|RCL)[1-5]"
+    rb"|[VI]SET1:\d{1,2}(?:\.\d{0,3})?(?![\d.])"
 )
 _LONGEST_BURST = 64
 
@@ -38,31 +41,32 @@ _LONGEST_BURST = 64
 class _SilenceFramer:
     """There is no terminator: a command starts after silence, and whatever follows it without a pause is lost.
 
-    Where it is unsure when the bytes arrived, the client gets the benefit of the doubt.
+    A server cannot know just when bytes arrived. It lets one more command through for each pause that might have
+    begun in that time, so always at least one. koradctl needs that: it sends pairs, which a real Tenma takes.
     """
 
-    def __init__(self, silence_s: float) -> None:
-        self._silence_s = silence_s
+    def __init__(self) -> None:
         self._burst = b""
-        self._obeyed = b""
+        self._obeyed: list[bytes] = []
+        self._most_commands = 1
         self._earliest_s = self._latest_s = -math.inf
 
     def split(self, data: bytes, earliest_s: float, latest_s: float) -> list[bytes]:
-        may_be_new = latest_s - self._earliest_s >= self._silence_s
-        may_continue = earliest_s - self._latest_s < self._silence_s
+        may_be_new = latest_s - self._earliest_s >= _SILENCE_S
+        may_continue = earliest_s - self._latest_s < _SILENCE_S
         if may_be_new and (not may_continue or _COMMAND.match(data)):
-            self._burst = self._obeyed = b""
+            self._burst, self._obeyed = b"", []
+            self._most_commands = 1 + math.ceil((latest_s - earliest_s) / _SILENCE_S)
         self._earliest_s, self._latest_s = earliest_s, latest_s
         self._burst = (self._burst + data)[:_LONGEST_BURST]
-        match = _COMMAND.match(self._burst)
-        if not match or match[0] == self._obeyed:
-            return []
-        self._obeyed = match[0]  # a number that arrives in pieces is obeyed again as it grows
-        commands = [match[0]]
-        pauses = (latest_s - earliest_s) / self._silence_s
-        while len(commands) <= pauses and (match := _COMMAND.match(self._burst, match.end())):
+        commands: list[bytes] = []
+        end = 0
+        while len(commands) < self._most_commands and (match := _COMMAND.match(self._burst, end)):
             commands.append(match[0])
-        return commands
+            end = match.end()
+        obeyed, self._obeyed = self._obeyed, commands
+        # A number that arrives in pieces is obeyed again as it grows.
+        return [command for index, command in enumerate(commands) if obeyed[index : index + 1] != [command]]
 
 
 class Korad(SimulatedSource[SupplyOutput]):
@@ -96,7 +100,7 @@ class Korad(SimulatedSource[SupplyOutput]):
         self._deaf_until_s = -math.inf
 
     def framer(self) -> Framer:
-        return _SilenceFramer(self._model.silence_s)
+        return _SilenceFramer()
 
     def respond(self, message: str) -> str | None:
         if self.clock.now() < self._deaf_until_s:
@@ -116,6 +120,8 @@ class Korad(SimulatedSource[SupplyOutput]):
             return self._model.identity
         if question == "STATUS":
             beep, ocp, ovp = (self._switches[name] for name in ("BEEP", "OCP", "OVP"))
+            if self._model.one_protection_bit:
+                ocp, ovp = False, ocp or ovp
             return chr((not output.in_constant_current) | beep << 4 | ocp << 5 | output.on << 6 | ovp << 7)
         volts, amps = output.setting if "SET" in question else output.measure()
         if question[0] == "V":

@@ -85,7 +85,7 @@ class RigolDP800(ScpiInstrument, SimulatedSource[_Channel]):
                 reading_step=(0.0001, 0.0001) if fine else (0.01, 0.001),
                 worst_offset=(0.02, 0.005),
                 delay_s=0.09,
-                rise_s=0.010,
+                rise_s=0.010,  # the loaded figure, which is the slower
                 loaded_fall_s=0.0095,
                 unloaded_fall_s=0.085,
             )
@@ -208,6 +208,7 @@ class RigolDP800(ScpiInstrument, SimulatedSource[_Channel]):
 
     @command("OUTPut:<MODE|CVCC>?")
     def _get_regulation(self, name: str = "") -> str:
+        """Guessed: an output that is off counts as unregulated."""
         channel = self._named(name)
         return "CC" if channel.in_constant_current else "CV" if channel.on else "UR"
 

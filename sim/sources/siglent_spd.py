@@ -33,7 +33,7 @@ _COUPLING_BITS = (1, 3, 2)
 class SiglentSPD(ScpiInstrument, SimulatedSource[SupplyOutput]):
     name = "siglent-spd"
     models = tuple(_MODELS)
-    latency_s = 0.02
+    latency_s = 0.02  # this, the time for each byte and that for a query are what one client waits
     byte_time_s = 0.00017
 
     def make_outputs(self) -> list[SupplyOutput]:
