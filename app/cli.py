@@ -42,6 +42,17 @@ def _last_words(message: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
+def _explain_unforeseen(error: Exception) -> str:
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Use a smaller file, or fewer points."
+    if isinstance(error, OSError):
+        return f"{error.filename or 'A file or device'} cannot be used: {error.strerror or error}."
+    return (
+        f"pvemu met a fault of its own ({type(error).__name__}: {error}). "
+        "Please report it, with what the same command prints when PVEMU_TRACEBACK=1 is set."
+    )
+
+
 class _LazyGroup(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -76,6 +87,13 @@ class _LazyGroup(click.Group):
         except BrokenPipeError:  # as in `pvemu table ... | head`
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(141)
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as error:  # Python's own exit status, 1, would read as a missed pass mark
+            if os.environ.get("PVEMU_TRACEBACK"):
+                raise
+            _last_words(f"Error: {_explain_unforeseen(error)}")
+            ctx.exit(2 if isinstance(error, OSError | MemoryError) else 3)
 
 
 @click.group(cls=_LazyGroup, epilog=_EPILOG, context_settings={"help_option_names": ["-h", "--help"]})

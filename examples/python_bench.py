@@ -14,5 +14,6 @@ with Bench(module, source="sim", load="perturb-observe", max_voltage=40) as benc
     cloud_edge = PointProfile(time_s=[0, 5], irradiance=[200, 1000], temperature=35)
     print(f"cloud edge    {bench.play(cloud_edge).mppt_efficiency:.1%}")
 
+    bench.wait(20)  # it finds its way back
     bench.set(shade=[1, 1, 0.3])
     print(f"partial shade {bench.wait(30).mppt_efficiency:.1%}")

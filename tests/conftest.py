@@ -24,6 +24,7 @@ def shared_data():
 def cli(tmp_path, monkeypatch):
     """Runs `pvemu ARGS` in a scratch folder and checks its exit status. With --json, `.json` is what it printed."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PVEMU_TRACEBACK", "1")  # a crash must fail a test, not pass for a refusal
 
     def run(*args, status=0, input=None):
         result = CliRunner().invoke(main, [str(arg) for arg in args], input=input, catch_exceptions=False)
