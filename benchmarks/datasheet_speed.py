@@ -2,12 +2,11 @@
 
 import random
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from datasheet_peer import HAS_SAM, NO_SAM, fit_sam
-from measure import best_time, report
+from measure import best_time, pvemu, report
 
 from pvemu.emulator import Datasheet, library_datasheet
 from pvemu.emulator.datasheets.library import library_names
@@ -19,8 +18,7 @@ SAMPLE = 100
 def whole_batch() -> None:
     """The command as users run it: starting Python, reading the library and writing the results all count."""
     with tempfile.TemporaryDirectory() as folder:
-        arguments = ["fit", "--batch", "cec", "-o", Path(folder, "fits.csv")]
-        subprocess.run([sys.executable, "-m", "pvemu.app", *arguments], check=True, capture_output=True)
+        subprocess.run(pvemu("fit", "--batch", "cec", "-o", Path(folder, "fits.csv")), check=True, capture_output=True)
 
 
 def main() -> None:

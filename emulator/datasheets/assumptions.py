@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..models.translation import THERMAL_VOLTAGE
+from .checks import doubt_silicon
 from .datasheet import Datasheet
 from .technology import TECHNOLOGIES, THIN_FILM, Technology, guess_technology
 
@@ -42,8 +43,8 @@ def traits_of(sheet: Datasheet) -> Traits:
     junctions = sheet.voc / min(max(sheet.voc / cells, lowest), highest)
     half_cut = (strings == 2 and technology == "c-si") if sheet.half_cut is None else sheet.half_cut
     alpha, beta, gamma = _coefficients(sheet, typical, notes)
-    if technology == "c-si" and abs(alpha) < 0.008 and 0.02 < 100 * alpha / sheet.isc < 0.12:
-        warnings.append(f'alpha_isc = {alpha:.4g} %/K is low for silicon. If it is in A/K, write "{alpha:.4g} A/K".')
+    if technology == "c-si":
+        warnings += doubt_silicon(alpha, beta, gamma, sheet.isc)
     nnsvth = typical.ideality * junctions * THERMAL_VOLTAGE
     # What leaks in dim light also lowers a cell's Voc: it is recombination, with an ideality of two.
     leak = typical.leak * math.exp((0.6 - sheet.voc / junctions) / (2 * THERMAL_VOLTAGE))

@@ -70,6 +70,20 @@ def doubt_coefficient(key: str, value: float, reference: float) -> list[str]:
     return [f"{key} = {value:.4g} %/K is implausible: {usual}"]
 
 
+def doubt_silicon(alpha_isc: float, beta_voc: float, gamma_pmp: float, isc: float) -> list[str]:
+    """Coefficients [%/K] that a thin film may have, but a crystalline cell does not."""
+    doubts = []
+    if abs(alpha_isc) < 0.008 and 0.02 < 100 * alpha_isc / isc < 0.12:
+        value = f"{alpha_isc:.4g}"
+        doubts.append(f'alpha_isc = {value} %/K is low for silicon. If it is in A/K, write "{value} A/K".')
+    if gamma_pmp > alpha_isc + beta_voc + 0.02:
+        doubts.append(
+            f"gamma_pmp = {gamma_pmp:.3g} %/K beside beta_voc = {beta_voc:.3g} %/K would have the fill factor rise "
+            "with heat, which in silicon it does not. Check both: are they swapped?"
+        )
+    return doubts
+
+
 def check_low_light(value: float) -> None:
     if 40 <= value <= 125:
         return

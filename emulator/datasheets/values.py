@@ -40,7 +40,7 @@ def split_value(key: str, value: object) -> tuple[float, str]:
         return value, ""
     unit = ""
     if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if -1e300 < value < 1e300 else math.inf  # type: ignore[operator]
+        number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
     elif isinstance(value, str) and (match := _NUMBER.fullmatch(plain_text(value[:200]))):
         number = float(match[1] + match[2].replace(",", ".") + (match[3] or ""))
         unit = plain_unit(_TOLERANCE.sub("", match[4])) if match[4] else ""
