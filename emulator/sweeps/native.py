@@ -30,7 +30,7 @@ def write_sweep(sweep: Sweep, path: str | Path) -> None:
         *(("warning", warning) for warning in sweep.warnings),
     ]
     # One line each, so that other programs can skip them as comments.
-    lines = [(f"# {key}", " ".join(str(value).split())) for key, value in facts if value is not None]
+    lines = [(f"# {key}", " ".join(str(value).splitlines())) for key, value in facts if value is not None]
     columns = {"voltage_V": sweep.voltage.tolist(), "current_A": sweep.current.tolist()}
     if sweep.clipped is not None:
         columns["clipped"] = sweep.clipped.astype(int).tolist()
