@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -55,6 +55,12 @@ def progress(title: str, total: float | None = None) -> Iterator[Callable[[float
         TextColumn("{task.fields[status]}", markup=False),
     )
     hidden = not console.is_terminal
-    with Progress(*columns, console=console, transient=True, disable=hidden, redirect_stdout=False) as bar:
-        task = bar.add_task(title, total=total, status="")
+    bar = Progress(*columns, console=console, transient=True, disable=hidden, redirect_stdout=False)
+    task = bar.add_task(title, total=total, status="")
+    try:
+        with suppress(OSError):  # a terminal that is gone must not hide why the work ended
+            bar.start()
         yield lambda done, status: bar.update(task, completed=done, status=status)
+    finally:
+        with suppress(OSError):
+            bar.stop()

@@ -88,6 +88,22 @@ def test_a_signal_ends_with_the_output_off_and_the_folder_whole(served, running,
     assert not served[0].output_on
 
 
+@posix_only
+def test_a_closed_terminal_ends_like_any_hang_up(served, spawn, module_file, read_run, tmp_path, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    window, terminal = os.openpty()
+    process = spawn("run", module_file, "--source", served[1], "--yes", "--out", "r", stdout=terminal, stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    while b"W/m2, " not in shown:  # the progress display
+        shown += os.read(window, 4096)
+    os.close(window)
+    process.send_signal(signal.SIGHUP)
+    assert process.wait(120) == 128 + signal.SIGHUP
+    assert read_run(tmp_path / "r")[0]["outcome"]["output_off"] and not served[0].output_on
+    assert (tmp_path / "r" / "report.html").exists()
+
+
 @pytest.mark.parametrize("served", ["keysight-pv8900", "rigol-dp800"], indirect=True, ids=["watchdog", "guard"])
 def test_a_killed_run_ends_off_and_still_gets_a_report(cli, served, running, wait_until, small_module_file, tmp_path):
     second = ("run", small_module_file, "--source", served[1], "--yes", "--duration", 0.5)
