@@ -100,7 +100,7 @@ def scan_noct(points: Points, stc: Winner, string_voltage: float, rise: float) -
         return found
 
     steps = min(int(max(stc.ideality - 1, 0) / rise / _PAPER_SLOPE_STEP), 10_000)  # equation 28
-    found = best(np.arange(1001) * _PAPER_SLOPE_STEP, -np.arange(steps + 1) * _PAPER_SLOPE_STEP)
+    found = best(np.linspace(0, 0.01, 1001), np.linspace(0, -steps * _PAPER_SLOPE_STEP, steps + 1))
     if not found[0] <= 10 * _good_enough(points[1]):  # the paper too lets A fall further where it must
         series_span = stc.series + 0.05 * points[0] / points[1]
         series_slopes = np.linspace(-stc.series, series_span, 801) / rise

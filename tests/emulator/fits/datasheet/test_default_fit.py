@@ -109,7 +109,7 @@ def test_whatever_is_assumed_is_told():
         ({"cells": 7}, "7 cells"),
         ({"alpha": 0.0044}, '"0.0044 A/K"'),
         ({"beta": -0.41, "gamma": -0.32}, "fill factor rise"),
-        ({"gamma": -0.05}, "does not suit"),
+        ({"beta": -0.55, "gamma": -0.13}, "does not suit"),
     ],
 )
 def test_doubts_say_what_is_doubtful(change, message):
