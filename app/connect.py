@@ -45,7 +45,7 @@ class Connection:
         if isinstance(instrument, Supply):
             from ..emulator.control.software_loop import SoftwareSource
 
-            instrument = SoftwareSource(instrument, channel.clock)
+            instrument = SoftwareSource(instrument)
         self.instrument: Any = instrument  # a Source or a Tracer, as the role says
         self.role = driver.role
         self.clock = channel.clock

@@ -57,7 +57,7 @@ def detect(channel: Channel, role: Role | None, options: Options, address: Addre
         )
         try:
             if turn:
-                if asker.identify is ask_identity:
+                if asker.framing.write_end:
                     channel.write("")  # ends the noise that a question at another speed has left
                 channel.drain()
             channel.in_doubt = False

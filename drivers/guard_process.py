@@ -10,7 +10,7 @@ import time
 from contextlib import closing, suppress
 
 from ..emulator.clock import WallClock
-from ..emulator.errors import InstrumentError, LinkError
+from ..emulator.errors import InstrumentError, LinkError, PvemuError
 from . import attach
 from .channel import Channel
 from .driver import Driver, Options
@@ -32,7 +32,13 @@ def main() -> int:
     if not first_line:
         return 0
     orders = Orders(**json.loads(first_line))
-    driver = driver_from_text(orders.description, orders.driver) if orders.description else find_driver(orders.driver)
+    try:
+        driver = (
+            driver_from_text(orders.description, orders.driver) if orders.description else find_driver(orders.driver)
+        )
+    except PvemuError as error:
+        _say(f"The guard cannot start: {error}")
+        return error.exit_status
     address = parse_address(orders.resource)
     _warm_up(address)
     _tell_controller(READY)

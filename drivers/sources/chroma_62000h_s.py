@@ -28,7 +28,7 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
         model = model_field(identity)
         self._ratings = ratings_for(model, _RATINGS.get(model), options)
         self._may_be_on = False
-        guess = "Chroma's own equations are not known to pvemu, so efficiency is uncertain by about 1 %."
+        guess = "Chroma's own equations are not known, so its true peak, and the efficiency, may be 1 to 2 % off."
         self._describe(options, min_period_s=0.5, notes=(guess,))
 
     def configure(self, protection: Protection) -> None:

@@ -1,7 +1,11 @@
+import sys
+from contextlib import ExitStack
+
 import pytest
 
 from pvemu.drivers import Channel, Options, attach, find_driver
-from pvemu.emulator import Datasheet, VirtualClock, fit_datasheet
+from pvemu.emulator import Datasheet, VirtualClock, WallClock, fit_datasheet
+from pvemu.sim import create_instrument, serve_pty, serve_tcp
 
 
 class ScriptedLink:
@@ -62,3 +66,19 @@ def script():
 def small_module():
     """One that every simulated source can take."""
     return fit_datasheet(Datasheet(voc=7.2, isc=0.92, vmp=5.8, imp=0.84, cells=12))
+
+
+@pytest.fixture
+def serve():
+    """Serves a simulated instrument, "NAME" or "NAME:MODEL", on "tcp" or a "pty". Gives it and its resource."""
+
+    def start(name, transport="tcp", faults=(), **arguments):
+        if transport == "pty" and sys.platform == "win32":
+            pytest.skip("Windows has no pseudo-terminals")
+        name, _, model = name.partition(":")
+        instrument = create_instrument(name, WallClock(), model=model or None, **arguments)
+        server = servers.enter_context((serve_pty if transport == "pty" else serve_tcp)(instrument, faults=faults))
+        return instrument, server.resource
+
+    with ExitStack() as servers:
+        yield start

@@ -79,7 +79,7 @@ def interrupt(_):
 
 
 class SlowEcho:
-    """Answers "N?" with N, in order, in two pieces. It stalls for the given times, and is otherwise slow but in time."""
+    """Answers "N?" with N, in order, in two pieces. Apart from its stalls it is slow, but in time."""
 
     def __init__(self, stalls_s, usual_s):
         self.clock, self.arrivals, self.free_s = VirtualClock(), [], 0.0

@@ -1,0 +1,126 @@
+"""That the guard switches off. How soon is measured by benchmarks/guard_time.py."""
+
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from pvemu.app.connect import connect
+from pvemu.drivers import Channel, guard_process
+from pvemu.drivers.guard import Guard, Orders
+from pvemu.drivers.links import parse_address
+from pvemu.drivers.registry import find_driver
+from pvemu.emulator import InstrumentError
+from pvemu.sim import Fault
+
+CONTROLLER = Path(__file__).with_name("guarded_controller.py")
+SUPPLY_FILE = Path(__file__).resolve().parents[2] / "examples" / "supply-dp832.toml"
+
+
+@pytest.fixture
+def control():
+    """Starts a controller, and returns it once it has the output on."""
+    started = []
+
+    def start(resource, driver):
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        started.append(subprocess.Popen([sys.executable, CONTROLLER, resource, driver], text=True, **pipes))
+        assert started[0].stdout.readline() == "on\n", started[0].stderr.read()
+        return started[0]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+def wait_for_off(source):
+    deadline = time.monotonic() + 30
+    while source.output_on:
+        assert time.monotonic() < deadline, "the output is still on"
+        time.sleep(0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "transport"), [("keysight-e4360", "tcp"), ("siglent-spd", "tcp"), ("korad", "pty"), ("tdk-genesys", "pty")]
+)
+def test_a_killed_controller(serve, control, name, transport):
+    source, resource = serve(name, transport)
+    controller = control(resource, name)
+    assert source.output_on
+    controller.kill()
+    assert "its guard switched the output" in controller.communicate(timeout=60)[1]
+    assert (source.output_on, source.times_switched_on) == (False, 1)
+    connect(resource, driver=name).close()  # its lock went with it
+
+
+def test_a_supply_file_need_not_outlive_the_controller(serve, control, tmp_path):
+    source, resource = serve("rigol-dp800")
+    (copy := tmp_path / "supply.toml").write_bytes(SUPPLY_FILE.read_bytes())
+    controller = control(resource, str(copy))
+    copy.unlink()
+    controller.kill()
+    wait_for_off(source)
+
+
+@pytest.mark.parametrize(("name", "transport"), [("chroma-62000h-s", "tcp"), ("korad", "pty")])
+def test_a_controller_whose_loop_hangs(serve, control, name, transport):
+    source, resource = serve(name, transport)
+    output, errors = control(resource, name).communicate("hang\n", timeout=60)
+    assert "stopped responding" in errors and not source.output_on
+    assert output == "fired\n" or "was ended" in errors
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+def test_a_frozen_controller_that_holds_the_only_connection_is_ended(serve, control):
+    source, resource = serve("rigol-dp800")
+    source.max_clients = 1
+    controller = control(resource, "rigol-dp800")
+    controller.send_signal(signal.SIGSTOP)
+    assert "was ended to free the instrument" in controller.communicate(timeout=60)[1]
+    assert not source.output_on
+
+
+def test_a_dismissed_guard_goes_quietly_and_leaves_nothing_running(serve, control):
+    source, resource = serve("rigol-dp800")
+    controller = control(resource, "rigol-dp800")
+    assert controller.communicate("stop\n", timeout=60) == ("stopped\n", "")  # the guard shares this pipe
+    assert source.output_on  # switching off is the controller's job
+
+
+def test_a_guard_that_cannot_start_stops_the_run(script, capfd):
+    with pytest.raises(InstrumentError, match="did not start"):
+        Guard(Orders("COM1", "no-such-driver", "", {}, 0), Channel(script, script.clock)).__enter__()
+    assert "Traceback" not in capfd.readouterr().err
+
+
+def test_only_a_source_with_a_watchdog_goes_without(serve):
+    _, resource = serve("keysight-pv8900")
+    for watchdog_s, guarded in ((3, False), (0, True)):
+        with connect(resource, options={"watchdog": watchdog_s}) as link:
+            assert isinstance(link.guard(), Guard) == guarded
+
+
+class TestTakingOver:
+    IDENTITY = "RIGOL TECHNOLOGIES,DP832,DP8CSIM000001,00.01.14"
+
+    def take_over(self, serve, monkeypatch, identity, faults=()):
+        monkeypatch.setattr(guard_process, "_KEEP_TRYING_S", 0)
+        source, resource = serve("rigol-dp800", faults=faults)
+        source.exchange(b":OUTP CH1,ON")
+        assert source.output_on
+        orders = Orders(resource, "rigol-dp800", identity, {}, 0)
+        return source, guard_process._take_over(orders, find_driver("rigol-dp800"), parse_address(resource), False)
+
+    def test_a_supply_that_cannot_answer_is_still_told_off_and_the_user_is_warned(self, serve, monkeypatch, capfd):
+        source, status = self.take_over(serve, monkeypatch, self.IDENTITY, [Fault("timeout", n) for n in range(9)])
+        wait_for_off(source)
+        assert status == 3 and "MAY STILL BE ON" in capfd.readouterr().err
+
+    def test_another_instrument_at_the_address_is_left_alone(self, serve, monkeypatch, capfd):
+        monkeypatch.setattr(guard_process, "_FIRST_TIMEOUT_S", 10)
+        source, status = self.take_over(serve, monkeypatch, self.IDENTITY.replace("001", "002"))
+        assert source.output_on and status == 3 and "Another instrument" in capfd.readouterr().err
