@@ -10,6 +10,7 @@ from .weather.record import Remarks, Weather, counted, span_text
 
 DEFAULT_MAX_GAP_S = 3600.0
 _DUSK = 100.0  # W/m2: a logger that stops below this and starts again below it has slept through the night
+_DAWN_RISE = 200 / 3600  # W/m2/s: the longer its step, the brighter its first reading can be
 
 
 def light_points(weather: Weather, span: Span, max_gap_s: float | None, remarks: Remarks) -> tuple[Floats, Floats]:
@@ -53,7 +54,7 @@ def _report(
 ) -> None:
     starts, ends = np.maximum(time_s[:-1], span.start_s), np.minimum(time_s[1:], span.end_s)
     inside = ends > starts
-    is_dim = np.maximum(light[:-1], light[1:]) < _DUSK
+    is_dim = np.maximum(light[:-1], light[1:]) < _DUSK + _DAWN_RISE * (weather.step_s or 0.0)
     next_noon = np.ceil((starts - DAY_S / 2) / DAY_S) * DAY_S + DAY_S / 2
     at_night = is_dim & (ends < next_noon - 7200) & (starts > next_noon - DAY_S + 7200)
     if bridged := int((is_gap & ~is_long & inside).sum()):

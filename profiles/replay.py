@@ -8,6 +8,7 @@ from ..emulator.errors import InputError
 from .bounds import DAY_S, HIGHEST_IRRADIANCE
 from .clouds import HOUR_S, with_clouds
 from .gaps import light_points
+from .noon import check_noon
 from .options import ProfileOptions
 from .points import Floats, PointProfile
 from .span import Span, choose_span, year_s
@@ -23,7 +24,7 @@ _DECIMALS = 3  # of what is computed, so that a written profile is short and rea
 def replay(weather: Weather, options: ProfileOptions, remarks: Remarks) -> PointProfile:
     plane = plane_of(weather, options)
     span = choose_span(weather, options, remarks)
-    _check_noon(weather, remarks)
+    check_noon(weather, remarks)
     weather = _around(weather, span)
     if plane is not None:
         weather = replace(weather, irradiance=transposed(weather, plane, remarks))
@@ -59,22 +60,6 @@ def _around(weather: Weather, span: Span) -> Weather:
     first_s = known_s[max(int(np.searchsorted(known_s, span.start_s - _MARGIN_S)) - 1, 0)]
     last_s = known_s[min(int(np.searchsorted(known_s, span.end_s + _MARGIN_S)), known_s.size - 1)]
     return weather.rows((weather.time_s >= min(first_s, span.start_s)) & (weather.time_s <= max(last_s, span.end_s)))
-
-
-def _check_noon(weather: Weather, remarks: Remarks) -> None:
-    """Light that is centred far from midday shows a clock in another zone."""
-    if not weather.dated or np.ptp(weather.time_s) < 0.9 * DAY_S or not np.nanmax(weather.irradiance) > 50:
-        return
-    light = np.nan_to_num(np.maximum(weather.irradiance, 0.0))
-    centre = np.sum(light * np.exp(2j * np.pi * weather.time_s / DAY_S))
-    hour = float(np.angle(centre)) / (2 * np.pi) * 24 % 24
-    site = weather.site
-    noon = 12.0 if site.longitude is None else 12 + (site.utc_offset_s or 0.0) / 3600 - site.longitude / 15
-    if abs(centre) > 0.3 * light.sum() and abs((hour - noon + 12) % 24 - 12) > 2.5:
-        remarks.warnings.append(
-            f"The light is centred on {int(hour):02}:{int(hour % 1 * 60):02}, far from midday. If the file's clock is "
-            "not the site's, give both zones, as in --stamp-tz UTC --tz -7; and check the sign of any longitude."
-        )
 
 
 def _clouded(

@@ -1,4 +1,4 @@
-"""Formats whose columns have no names. pvlib reads them, from rows put back into their published form."""
+"""Formats whose columns have no names. pvlib reads most, from rows put back into their published form."""
 
 import io
 import re
@@ -39,6 +39,7 @@ def read_fixed_layout(grid: Grid) -> tuple[Table, Origin] | None:
         for name, pattern, read in (
             ("EPW", r"LOCATION( .*)?( -?[\d.,]+){4}", _epw),
             ("SURFRAD", r"[\d.,]+ -?[\d.,]+ \d+ m version \d+", _surfrad),
+            ("SOLRAD", r"[\d.,]+ -?[\d.,]+ \d+ -\d+ version \d+", _solrad),
             ("SRML", r"\d{5} (19|20)\d\d( \d{4} \d+)+", _srml),
             ("TMY2", r"\d{3,5} .+ -?\d+ [NS] \d+ \d+ [EW] \d+ \d+ \d+", _tmy2),
             ("USCRN", r"\d{4,5}( (19|20)\d{6} \d{1,4}){2}( \S+){18}(( \S+){15})?", _uscrn),
@@ -85,6 +86,17 @@ def _surfrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     west = degrees(longitude, 180)  # every station is American, and files give this with either sign
     site = {"latitude": degrees(latitude, 90), "longitude": west and -abs(west)}
     return series, Origin(stamps="end", clock_zone=Zone(), latitude=site["latitude"], longitude=site["longitude"])
+
+
+def _solrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+    """Read here, since pvlib's reader needs every field at its published width, and the station in the file's name."""
+    latitude, longitude, _, hours = _fields(grid, index)[:4]
+    rows = _numeric_rows(grid, (_fields(grid, row)[:14] for row in range(index + 1, len(grid.rows))), 14, keys=6)
+    fields = np.array(rows, dtype=float).T
+    series = dict(zip(_TIME, fields[[0, 2, 3, 4, 5]], strict=True))
+    for name, place in (("ghi", 8), ("dni", 10), ("dhi", 12)):
+        series[name] = np.where(fields[place + 1] == 1, np.nan, fields[place])
+    return series, Origin("", "end", 0.0, Zone(), zone_named(hours), degrees(latitude, 90), degrees(longitude, 180))
 
 
 def _srml(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:

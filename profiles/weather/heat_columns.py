@@ -20,6 +20,7 @@ from .timeline import Timeline
 _AIR_RANGE = (LOWEST_TEMPERATURE, 65.0)  # degC
 _MODULE_RANGE = (LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE)
 _HIGHEST_WIND = 75.0  # m/s
+_SPIKE = 30.0  # K, there and back from one reading to the next
 _CODES = (-99.0, -99.9, -99.99, 999.0, 999.9)
 
 
@@ -55,7 +56,9 @@ def find_heat(
     airs = [column for column in others if column.has(vocabulary.AIR)]
     (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
     winds = [column for column in readings if column.has(vocabulary.WIND) and not column.has(vocabulary.NOT_WIND_SPEED)]
-    american = any(units.temperature_unit(column.label) == "F" for column in thermometers)
+    american = any(units.temperature_unit(column.label) == "F" for column in thermometers) or any(
+        column.has(vocabulary.INCHES) for column in columns
+    )
 
     def choose(what: str, option: str, found: list[Column], read: Callable[[Column], _Reading]) -> Floats | None:
         wanted = getattr(options, option)
@@ -108,7 +111,8 @@ def _is_temperature(column: Column) -> bool:
 def _is_bare(column: Column) -> bool:
     """Whether some part of its name is "temperature" and no more, so that it is not some instrument's own."""
     name = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", column.label)
-    for part in re.split(r",| - |[:/|]", name):
+    lowest = [] if column.has(vocabulary.IRRADIANCE) else column.headers[-1:]  # under the name of a station
+    for part in re.split(r",| - |[:/|]", ",".join([name, *lowest])):
         words = vocabulary.words(part)
         if vocabulary.TEMPERATURE.search(words) and all(map(vocabulary.NEUTRAL.fullmatch, words.split())):
             return True
@@ -118,8 +122,9 @@ def _is_bare(column: Column) -> bool:
 def _temperature(
     column: Column, timeline: Timeline, given_unit: str | None, american: bool, span: tuple[float, float]
 ) -> _Reading:
+    tenths = units.tenths_scale(f"{column.label} {column.legend}")
     raw = np.clip(column.values[timeline.rows], -1e6, 1e6)
-    raw = np.where(np.isin(raw, _CODES) | (np.abs(raw) > 990), np.nan, raw) * units.tenths_scale(column.legend)
+    raw = np.where(np.isin(raw, _CODES) | (np.abs(raw) > 990), np.nan, raw) * tenths
     known = raw[np.isfinite(raw)]
     if known.size == 0:
         raise InputError(f"{column} holds no readings.")
@@ -131,8 +136,10 @@ def _temperature(
             unit, doubt = "K", "its values are those of kelvin"
         elif high > (52 if span == _AIR_RANGE else 100) and np.unique(known[known > 52]).size > 1:
             unit, doubt = "F", "it is too hot for Celsius, so it is read as Fahrenheit"
+        elif low > 36 and not timeline.elapsed and np.ptp(timeline.time_s) > 20 * 3600 and np.ptp(known) > 0:
+            unit, doubt = "F", "its nights are too hot for Celsius, so it is read as Fahrenheit"
         elif american:
-            unit, doubt = "F", "it is read as Fahrenheit, as another column is"
+            unit, doubt = "F", "it is read as Fahrenheit, since other columns are in American units"
     values = (raw - 32) / 1.8 if unit == "F" else raw - 273.15 if unit == "K" else raw
     name = {"K": "K", "F": "degF", "C": "degC"}.get(unit or "", "no unit given, so degC")
     possible = (values >= span[0]) & (values <= span[1])
@@ -141,12 +148,19 @@ def _temperature(
             f"{column} is mostly near {np.median(known):.4g}, which is no temperature in {name.split()[-1]}. "
             "If it is in kelvin or Fahrenheit, give --temperature-unit."
         )
-    return _Reading(np.where(possible, values, np.nan), name, doubt)
+    values = np.where(possible, values, np.nan)
+    if not timeline.elapsed:  # a sensor's code for a failed reading may be a possible temperature, such as 85 or 0
+        rows = np.flatnonzero(possible)
+        jumps = np.diff(values[rows])
+        is_spike = (np.minimum(np.abs(jumps[:-1]), np.abs(jumps[1:])) > _SPIKE) & (jumps[:-1] * jumps[1:] < 0)
+        values[rows[1:-1][is_spike]] = np.nan
+    return _Reading(values, name, doubt)
 
 
 def _wind(column: Column, timeline: Timeline, given_unit: str | None) -> _Reading:
     unit = given_unit or units.wind_unit(column.label) or units.wind_unit(column.legend)
-    speed = column.values[timeline.rows] * units.wind_scale(unit or "m/s") * units.tenths_scale(column.legend)
+    scale = units.wind_scale(unit or "m/s") * units.tenths_scale(f"{column.label} {column.legend}")
+    speed = column.values[timeline.rows] * scale
     possible = (speed > -1) & (speed < _HIGHEST_WIND)
     if not possible.any() or np.median(speed[np.isfinite(speed)]) > _HIGHEST_WIND / 2:
         raise InputError(f"{column} holds no possible wind speeds.")

@@ -9,6 +9,7 @@ from ...emulator.errors import InputError
 from ...emulator.files.grid import Grid
 
 _DEEPEST = 6
+_MOST_VALUES = 10_000_000  # a list or object counts as five: each takes that much more memory
 
 
 def is_json(grid: Grid) -> bool:
@@ -16,8 +17,10 @@ def is_json(grid: Grid) -> bool:
 
 
 def grid_from_json(grid: Grid) -> Grid:
-    """The largest table in its text: a list of records, or an object of equally long lists."""
+    """The largest table in its text: a list of records, or an object of columns, which may be keyed by time."""
     text = _text(grid, len(grid.rows))
+    if text.count(",") + 4 * (text.count("{") + text.count("[")) > _MOST_VALUES:
+        raise InputError(f"Its JSON has more than the limit of {_MOST_VALUES:,} values. Save it as CSV.")
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -32,9 +35,10 @@ def grid_from_json(grid: Grid) -> Grid:
     key, columns = max(tables, key=lambda table: sum(map(len, table[1].values())))
     facts: dict[str, str] = {}
     for name, value in parts:
-        if not isinstance(value, dict | list):
+        if not isinstance(value, dict | list) and not name[:1].isdigit():
             facts.setdefault(name, _cell(value))
-    units = next((part for name, part in parts if name == f"{key}_units" and isinstance(part, dict)), {})
+    units = next((dict(part) for name, part in parts if name == f"{key}_units" and isinstance(part, dict)), {})
+    units |= {name: part["units"] for name, part in parts if isinstance(part, dict) and "units" in part}
     header = [f"{name} ({_cell(units[name])})" if name in units else name for name in columns]
     rows = [list(map(_cell, row)) for row in zip(*columns.values(), strict=True)]
     return Grid([list(facts)[:200], list(facts.values())[:200], [], header, *rows])
@@ -56,7 +60,13 @@ def _columns(part: Any) -> dict[str, list[Any]]:
     if isinstance(part, list) and part and all(isinstance(record, dict) for record in part):
         names = list(dict.fromkeys(name for record in part[:1000] for name in record))[:200]
         return {name: [record.get(name) for record in part] for name in names}
-    lists = {name: value for name, value in part.items() if isinstance(value, list)} if isinstance(part, dict) else {}
+    if not isinstance(part, dict):
+        return {}
+    keyed = {name: value for name, value in list(part.items())[:200] if isinstance(value, dict) and len(value) > 2}
+    keys = list(next(iter(keyed.values()), ()))
+    if keys and all(key[:1].isdigit() for key in keys):
+        return {name: [value.get(key) for key in keys] for name, value in keyed.items()} | {"time key": keys}
+    lists = {name: value for name, value in part.items() if isinstance(value, list)}
     return lists if len(lists) > 1 and len(set(map(len, lists.values()))) == 1 else {}
 
 

@@ -1,37 +1,24 @@
-"""Choosing the irradiance column: by its name and unit, and then only if its values behave as sunlight does."""
+"""Choosing the irradiance column: by its name and unit, and then by its values."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
 from ...emulator.errors import InputError
-from ..bounds import HIGHEST_IRRADIANCE, LIKELY_SUNS, LOWEST_IRRADIANCE
+from ..bounds import LIKELY_SUNS
 from ..options import ProfileOptions
-from ..points import Floats
 from . import vocabulary
+from .light_values import Light, read_light, stated_unit
 from .record import Remarks, listed, span_text
 from .table import Column, Table
 from .timeline import Timeline
-from .units import WATTS, LightUnit, has_other_unit, light_unit
+from .units import LightUnit, has_other_unit, light_unit
 
 _IN_PLANE, _HORIZONTAL, _UNSTATED, _ORIENTED, _UNNAMED = range(5)  # in order of preference
 _MOST_TRIED = 8
 _PVGIS_PARTS = ("gb i", "gd i", "gr i")
-
-
-class Light(NamedTuple):
-    columns: list[Column]  # they add up
-    values: Floats  # W/m2, in the timeline's order
-    unit: LightUnit | None
-    plane: int
-
-    @property
-    def in_plane(self) -> bool:
-        return self.plane in (_IN_PLANE, _ORIENTED)
-
-    def __str__(self) -> str:
-        return " + ".join(map(str, self.columns))
+_WHOLE_DAY_S = 22 * 3600.0
+_DULLEST_DAY, _LIKELY_OTHER_UNIT = 20.0, 110.0  # W/m2 at the brightest; mW/cm2 and percent reach about 100
 
 
 def find_light(
@@ -43,21 +30,24 @@ def find_light(
         raise InputError(f"--irradiance-unit {options.irradiance_unit} is not known. Try W/m2, kW/m2, Wh/m2 or MJ/m2.")
     later = Remarks()
     if options.irradiance_column is not None:
-        light = _read(table.named(options.irradiance_column, "--irradiance-column"), given_unit, timeline)
+        light = read_light(table.named(options.irradiance_column, "--irradiance-column"), given_unit, timeline)
     else:
         light = _best(table, columns, given_unit, timeline, options.tilt is not None, later)
     unit = "no unit given, so W/m2" if light.unit is None else light.unit.name
-    if light.unit is not None and light.unit.is_energy:
-        unit += f" for each {span_text(timeline.step_s)}"
-    plane = ", in the array's plane" if light.in_plane else ", horizontal" if light.plane == _HORIZONTAL else ""
+    if light.is_energy:
+        unit += f" for each {span_text(light.step_s)}"
+    is_horizontal = _plane(light.columns[0]) == _HORIZONTAL
+    plane = ", in the array's plane" if is_in_plane(light) else ", horizontal" if is_horizontal else ""
     remarks.notes.append(f"Irradiance is {light} ({unit}{plane}).")
     remarks.notes += later.notes
     remarks.warnings += later.warnings
-    if given_unit is None and 0 < np.nanmax(light.values) <= LIKELY_SUNS:
-        remarks.warnings.append(f"{light} is almost dark. If it is in kW/m2 or suns, give --irradiance-unit kW/m2.")
-    if light.unit is None and light.columns[0].has(vocabulary.MAYBE_ENERGY) and timeline.step_s != 3600:
-        remarks.warnings.append(f"If {light} is the energy of each interval, add --irradiance-unit Wh/m2.")
+    if given_unit is None and (doubt := _doubt(light, timeline)):
+        remarks.warnings.append(doubt)
     return light
+
+
+def is_in_plane(light: Light) -> bool:
+    return _plane(light.columns[0]) in (_IN_PLANE, _ORIENTED)
 
 
 def find_component(columns: list[Column], kind: str, light: Light, timeline: Timeline) -> Light | None:
@@ -67,10 +57,25 @@ def find_component(columns: list[Column], kind: str, light: Light, timeline: Tim
         others = (vocabulary.NOT_A_READING, vocabulary.NOT_LIGHT, vocabulary.TOTAL, vocabulary.IN_PLANE)
         if column.has(pattern) and not column.has(*others, vocabulary.NOT_SUNLIGHT):
             try:
-                return _read([column], _unit(column) or light.unit, timeline)
+                return read_light([column], stated_unit(column) or light.unit, timeline)
             except InputError:
                 continue
     return None
+
+
+def _doubt(light: Light, timeline: Timeline) -> str:
+    brightest = np.nanmax(light.values)
+    has_whole_day = not timeline.elapsed and np.ptp(timeline.time_s) > _WHOLE_DAY_S
+    if 0 < brightest <= LIKELY_SUNS:
+        return f"{light} is almost dark. If it is in kW/m2 or suns, give --irradiance-unit kW/m2."
+    if light.unit is None and light.columns[0].has(vocabulary.MAYBE_ENERGY) and light.step_s != 3600:
+        return f"If {light} is the energy of each interval, add --irradiance-unit Wh/m2."
+    if has_whole_day and 0 < brightest < (_DULLEST_DAY if light.unit else _LIKELY_OTHER_UNIT):
+        return f"{light} never exceeds {brightest:.3g} W/m2. If it is in another unit, give --irradiance-unit."
+    has_night = has_whole_day and np.diff(timeline.time_s[np.isfinite(light.values)]).max() < 4 * 3600
+    if has_night and np.nanmin(light.values) > 50:
+        return f"{light} is never dark. If it is not sunlight, choose another with --irradiance-column."
+    return ""
 
 
 def _best(
@@ -84,7 +89,7 @@ def _best(
     reasons: list[str] = []
     for group in candidates[:_MOST_TRIED]:
         try:
-            light = _read(group, unit, timeline)
+            light = read_light(group, unit, timeline)
             _refuse_by_name(light, unit is not None, timeline)
             usable.append(light)
         except InputError as error:
@@ -92,12 +97,13 @@ def _best(
             if not usable:
                 remarks.warnings.append(f"Not used: {error}")
     if not usable:
-        if reasons:
-            raise InputError(f"It has no usable irradiance column: {reasons[0]}")
-        raise InputError(f"It has no irradiance column among {table.names()}. If one is, name it: --irradiance-column.")
+        raise InputError(f"It has no usable irradiance column: {reasons[0]}" if reasons else _why_none(table, columns))
+    if reasons and max(np.nanmax(light.values) for light in usable) < _DULLEST_DAY and remarks.warnings:
+        raise InputError(f"It has no usable irradiance column: {reasons[0]}")  # what is left is some flag
     light = _fullest(usable, remarks)
     others = listed((f"{other.columns[0].number} {other}" for other in usable if other is not light), 3)
-    if light.plane == _UNNAMED or (light.columns[0].has(vocabulary.IN_PLANE) and light.plane == _UNSTATED):
+    plane = _plane(light.columns[0])
+    if plane == _UNNAMED or (light.columns[0].has(vocabulary.IN_PLANE) and plane == _UNSTATED):
         rest = f" The others are {others}." if others else ""
         remarks.warnings.append(f"The name {light} does not say what it measures; --irradiance-column chooses.{rest}")
     elif others:
@@ -105,40 +111,56 @@ def _best(
     return light
 
 
+def _why_none(table: Table, columns: list[Column]) -> str:
+    parts = [column for column in columns if column.has(vocabulary.PART_OF_SUNLIGHT)]
+    parts = [column for column in parts if not column.has(vocabulary.NOT_LIGHT, vocabulary.NOT_A_READING)]
+    if len(parts) > 1:
+        return (
+            f"It has no irradiance column for the whole sky, only parts: {listed(map(str, parts), 4)}. If they are "
+            f"on one plane, add them up with --irradiance-column {'+'.join(str(part.number) for part in parts[:4])}."
+        )
+    return f"It has no irradiance column among {table.names()}. If one is, name it: --irradiance-column."
+
+
 def _fullest(usable: list[Light], remarks: Remarks) -> Light:
     """The first, unless it has far less light than another: it is dead, mostly missing, or faces the ground."""
-    sums = [float(np.nansum(np.maximum(light.values, 0))) for light in usable]
-    peers = [total for light, total in zip(usable, sums, strict=True) if light.plane != _UNNAMED] or sums
-    for light, total in zip(usable, sums, strict=True):
-        known = np.isfinite(light.values).sum() / max(np.isfinite(other.values).sum() for other in usable)
-        if total >= max(peers) * (0.95 if light.columns[0].has(vocabulary.FACING) else 0.1) and known >= 0.5:
+    sums = [float(np.nansum(np.maximum(light.values, 0))) * light.step_s for light in usable]
+    covers = [np.isfinite(light.values).sum() * light.step_s for light in usable]
+    named = [place for place, light in enumerate(usable) if _plane(light.columns[0]) != _UNNAMED]
+    fullest = max(named or range(len(usable)), key=sums.__getitem__)
+    for light, total, cover in zip(usable, sums, covers, strict=True):
+        may_face_down = light.columns[0].has(vocabulary.FACING)
+        if total >= sums[fullest] * (0.95 if may_face_down else 0.1) and cover >= max(covers) / 2:
+            if total < 0.4 * sums[fullest]:
+                share = f"{total / sums[fullest]:.0%}"
+                remarks.warnings.append(
+                    f"{light} has only {share} of the light of {usable[fullest]}. Check the choice."
+                )
             return light
-        if not light.columns[0].has(vocabulary.FACING):
+        if not may_face_down:
             remarks.warnings.append(f"Not used: {light} is mostly dark or missing where another column has light.")
     return usable[int(np.argmax(sums))]
 
 
-def _unit(column: Column) -> LightUnit | None:
-    return light_unit(column.label) or light_unit(column.legend)
-
-
 def _may_be_light(column: Column) -> bool:
-    if column.kind or column.has(vocabulary.NOT_A_READING, vocabulary.NOT_LIGHT, vocabulary.NOT_SUNLIGHT):
+    if column.kind or column.has(vocabulary.NOT_A_READING, vocabulary.NOT_SUNLIGHT):
+        return False
+    if column.has(vocabulary.NOT_LIGHT) and not (column.has(vocabulary.IRRADIANCE) and light_unit(column.label)):
         return False
     if column.has(vocabulary.PART_OF_SUNLIGHT) or (has_other_unit(column.label) and not light_unit(column.label)):
         return False
     is_named = column.has(vocabulary.IRRADIANCE) or vocabulary.WEAK_IRRADIANCE.fullmatch(column.words)
-    return bool(_unit(column) or (is_named and not column.has(vocabulary.ELECTRIC)))
+    return bool(stated_unit(column) or (is_named and not column.has(vocabulary.ELECTRIC)))
 
 
 def _plane(column: Column) -> int:
     if column.words in _PVGIS_PARTS:
         return _IN_PLANE
-    if vocabulary.MAYBE_ELECTRIC.fullmatch(column.words) and not _unit(column):
+    if vocabulary.MAYBE_ELECTRIC.fullmatch(column.words) and not stated_unit(column):
         return _UNNAMED
     in_plane = column.has(vocabulary.IN_PLANE)
     if not in_plane and not column.has(vocabulary.IRRADIANCE, vocabulary.HORIZONTAL):
-        return _UNSTATED if vocabulary.WEAK_IRRADIANCE.fullmatch(column.words) and not _unit(column) else _UNNAMED
+        return _UNSTATED if vocabulary.WEAK_IRRADIANCE.fullmatch(column.words) and not stated_unit(column) else _UNNAMED
     if in_plane:
         return _UNSTATED if column.has(vocabulary.HORIZONTAL) else _IN_PLANE
     if column.has(vocabulary.ORIENTED):
@@ -147,72 +169,25 @@ def _plane(column: Column) -> int:
 
 
 def _rank(column: Column, to_tilt: bool) -> tuple[int, ...]:
-    unit, plane = _unit(column), _plane(column)
+    unit, plane = stated_unit(column), _plane(column)
     is_energy = column.has(vocabulary.TOTAL, vocabulary.ENERGY) or (unit is not None and unit.is_energy)
-    is_weak = not column.has(vocabulary.IRRADIANCE)
     sensor = re.search(r"\b\d$", column.words)
     return (
         to_tilt and plane in (_IN_PLANE, _ORIENTED),
         plane == _UNNAMED,
+        column.has(vocabulary.MODELLED, vocabulary.NOT_LIGHT),
         is_energy,
         plane,
-        is_weak,
+        not column.has(vocabulary.IRRADIANCE),
         int(sensor[0]) if sensor else 0,
     )
 
 
-def _read(columns: list[Column], given_unit: LightUnit | None, timeline: Timeline) -> Light:
-    unit = given_unit or _unit(columns[0])
-    raw = np.sum([np.clip(column.values[timeline.rows], -1e30, 1e30) for column in columns], axis=0)
-    scale = (unit or WATTS).scale / (timeline.step_s if unit is not None and unit.is_energy else 1.0)
-    light = Light(columns, _without_codes(raw * scale, raw), unit, _plane(columns[0]))
-    if given_unit is None and unit is None and has_other_unit(columns[0].label):
-        raise InputError(f"{light} is not in a unit of irradiance. If it is, give --irradiance-unit.")
-    if given_unit is None and _is_running_total(raw[raw >= 0], light, timeline):
-        raise InputError(f"{light} only rises, as a running total does. If it is not one, give --irradiance-unit.")
-    too_high = raw[raw * scale > HIGHEST_IRRADIANCE]
-    if np.unique(too_high).size > 3 and too_high.size > 0.02 * (raw > 0).sum():
-        raise InputError(
-            f"{light} reaches {np.median(too_high) * scale:.4g} W/m2, which sunlight cannot. "
-            "If it is in another unit, give --irradiance-unit."
-        )
-    known = light.values[np.isfinite(light.values)]
-    if known.size < 2:
-        raise InputError(f"{light} has fewer than two readings from 0 to {HIGHEST_IRRADIANCE:g} W/m2.")
-    is_twilight = known.min() == 0 and np.ptp(np.sign(np.diff(known))) < 2 and np.ptp(timeline.time_s) < 5 * 3600
-    if given_unit is None and 0.02 < known.max() <= LIKELY_SUNS and known.min() > -0.1 and not is_twilight:
-        raise InputError(
-            f"{light} never exceeds {known.max():.3g} W/m2, so it is likely in kW/m2 or suns. "
-            "Give --irradiance-unit kW/m2, or W/m2 if it really is that dark."
-        )
-    return light
-
-
 def _refuse_by_name(light: Light, unit_given: bool, timeline: Timeline) -> None:
-    column, is_energy = light.columns[0], light.unit is not None and light.unit.is_energy
-    if not unit_given and not is_energy and column.has(vocabulary.TOTAL, *[vocabulary.ENERGY] * (light.unit is None)):
+    column = light.columns[0]
+    totals = [vocabulary.TOTAL] if light.unit else [vocabulary.TOTAL, vocabulary.ENERGY]
+    if not unit_given and not light.is_energy and column.has(*totals):
         raise InputError(f"{light} is a total. If it is each interval's energy, give its unit with --irradiance-unit.")
     is_weak = not column.has(vocabulary.IRRADIANCE) and len(light.columns) == 1
-    if is_weak and np.ptp(timeline.time_s) > 86000 and np.nanmin(light.values) > 50:
+    if is_weak and np.ptp(timeline.time_s) > _WHOLE_DAY_S and np.nanmin(light.values) > 50:
         raise InputError(f"{light} is never dark, so it is not sunlight. If it is, name it with --irradiance-column.")
-
-
-def _without_codes(values: Floats, raw: Floats) -> Floats:
-    values = np.where((values >= LOWEST_IRRADIANCE) & (values <= HIGHEST_IRRADIANCE), values, np.nan)
-    # 999 is a logger's code and also a possible reading: it is the code where the light around it is far dimmer.
-    nines = np.isin(raw, (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0))
-    others = np.flatnonzero(~nines & np.isfinite(values))
-    if nines.any() and others.size > 10:
-        suspects = np.flatnonzero(nines)
-        values[suspects[np.interp(suspects, others, values[others]) < 0.6 * values[suspects]]] = np.nan
-    return values
-
-
-def _is_running_total(values: Floats, light: Light, timeline: Timeline) -> bool:
-    """It rises, and falls only to start again from nothing. So does a morning's irradiance, but not a day's."""
-    is_energy = (light.unit is not None and light.unit.is_energy) or light.columns[0].has(vocabulary.TOTAL)
-    if not is_energy and (timeline.elapsed or np.ptp(timeline.time_s) < 16 * 3600):
-        return False
-    changes = np.diff(values)
-    falls = np.flatnonzero(changes < 0)
-    return bool((changes > 0).sum() > max(5, 4 * falls.size) and (values[falls + 1] < 0.1 * values[falls]).all())

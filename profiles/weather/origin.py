@@ -5,8 +5,15 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from .table import Table
-from .vocabulary import fold
+from .vocabulary import CODED, fold
 from .zones import Zone, zone_named, zone_within
+
+_FACT_NAMES = {
+    "latitude": "lat|latitude?|latitudine|breite|breitengrad",
+    "longitude": "lon|long|longitude?|longitudine|lange|langengrad",
+    "time zone": "tz|time ?zone|zeitzone|utc ?offset",
+    "irradiance time offset": "irradiance time offset",
+}
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,7 @@ def find_origin(table: Table) -> Origin:
     text = fold("\n".join(" ".join(row[:60]).strip()[:300] for row in table.margins)).lower()
     facts = _facts(table.margins, text)
     origin = Origin(
-        clock_zone=_zone(facts.get("timezone")) or _zone(facts.get("time zone")),
+        clock_zone=_zone(facts.get("time zone")),
         site_zone=_zone(facts.get("local time zone")),
         latitude=degrees(facts.get("latitude", ""), 90),
         longitude=degrees(facts.get("longitude", ""), 180),
@@ -38,7 +45,17 @@ def find_origin(table: Table) -> Origin:
     if "nsrdb" in text or "local time zone" in facts:
         return replace(origin, format="NSRDB", stamps="instant" if "minute" in labels else None)
     if "nasa/power" in text:
-        return replace(origin, format="NASA POWER", stamps="start", clock_zone=Zone() if " in utc" in text else None)
+        is_utc = re.search(r"\butc\b", text)
+        return replace(origin, format="NASA POWER", stamps="start", clock_zone=Zone() if is_utc else None)
+    for service, codes in CODED.items():
+        if any(column.label in codes for column in table.columns):
+            return replace(origin, format=service, stamps="end", clock_zone=Zone())
+    if text.startswith("/* data description") and re.search(r"\bswd\b", labels):
+        return replace(origin, format="BSRN, from PANGAEA", clock_zone=Zone())
+    if text.startswith("pvsyst") and "glob" in labels:
+        return replace(origin, format="PVsyst results", stamps="start")
+    if found := re.search(r"\b(start|beginning|middle|cent(?:er|re)|end) of (?:the |each )?(?:period|interval)", text):
+        origin = replace(origin, stamps={"s": "start", "b": "start", "e": "end"}.get(found[1][0], "middle"))
     if (offset_s := decimal(facts.get("utc offset seconds", ""))) is not None and abs(offset_s) <= 14 * 3600:
         site_zone = None if origin.clock_zone == Zone() else origin.clock_zone
         stamps = "instant" if "instant" in labels else "end"
@@ -74,16 +91,12 @@ def _facts(rows: list[list[str]], text: str) -> dict[str, str]:
     facts: dict[str, str] = {}
     for names, values in pairwise(row for row in rows if any(row)):
         keys = [re.sub(r" ?[(\[].*", "", name.lower().replace("_", " ")) for name in names]
+        keys = [next((key for key, known in _FACT_NAMES.items() if re.fullmatch(known, name)), name) for name in keys]
         if {"latitude", "longitude"} <= set(keys) and all(decimal(name) is None for name in names):
             facts |= dict(zip(keys, values, strict=False))
     text = re.sub(r"\([^()\n]*\)(?= ?[:=])|\((deg\w*|°)\)", "", text).replace("_", " ")
-    for key, names in (
-        ("latitude", "lat|latitude?|latitudine|breite|breitengrad"),
-        ("longitude", "lon|long|longitude?|longitudine|lange|langengrad"),
-        ("time zone", "time ?zone|zeitzone|utc offset"),
-        ("irradiance time offset", "irradiance time offset"),
-    ):
-        if found := re.search(rf"\b(?:{names})\b[ .:=\t]*([^\n]+)", text):
+    for key, pattern in _FACT_NAMES.items():
+        if found := re.search(rf"\b(?:{pattern})\b[ .:=\t]*([^\n]+)", text):
             facts.setdefault(key, found[1].replace(" ", "_") if "/" in found[1] and key == "time zone" else found[1])
     return facts
 

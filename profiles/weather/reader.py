@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +17,11 @@ from . import vocabulary
 from .fixed_layouts import read_fixed_layout
 from .heat_columns import find_heat
 from .json_grid import grid_from_json, is_json
-from .light_columns import find_component, find_light
+from .light_columns import find_component, find_light, is_in_plane
+from .light_values import Light
 from .origin import Origin, find_origin
-from .record import Remarks, Weather, counted, span_text
+from .record import READINGS, Remarks, Weather, counted, span_text
+from .stacked import unstacked
 from .table import Column, Table, find_table
 from .time_columns import Times, find_times
 from .timeline import Timeline, build_timeline, centred
@@ -60,10 +63,12 @@ def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: R
     first_note = len(remarks.notes)
     times = find_times(table, options, remarks)
     timeline = build_timeline(table, times, origin, options, remarks)
+    table = unstacked(table, times.columns, timeline)
     columns = [column for column in table.columns if column not in times.columns]
     is_native = [column.label for column in times.columns] == [NATIVE_HEADER[0]]
     light = find_light(table, columns, timeline, options, remarks)
-    columns = [column for column in columns if column not in light.columns]
+    timeline = timeline._replace(step_s=light.step_s)
+    columns = [column for column in columns if column not in light.columns and column.series == light.columns[0].series]
     is_toa5 = origin.format.endswith("TOA5")
     heat = find_heat(table, columns, timeline, options, remarks, bare_is_cell=times.elapsed, panel_is_logger=is_toa5)
     if is_native and light.columns[0].label == NATIVE_HEADER[1]:
@@ -72,21 +77,16 @@ def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: R
         for column in columns:
             if column.label == NATIVE_HEADER[2] and heat.module is not None and heat.air is None:
                 _refuse_slips(table, timeline, column, heat.module)
-    marks = (
-        options.stamps
-        or origin.stamps
-        or times.marks
-        or _likely_marks(times, light.unit is not None and light.unit.is_energy)
-    )
+    marks = options.stamps or origin.stamps or times.marks or _likely_marks(times, light)
     weather = Weather(
         name,
         centred(timeline, marks, 0.0 if options.stamps else origin.delay_s),
         light.values,
         None if times.elapsed and marks == "instant" else timeline.step_s,
         dated=times.dated,
-        averaged=marks != "instant" or origin.stamps is not None,
+        averaged=marks != "instant" or (origin.stamps is not None and times.dated),
         typical=timeline.typical,
-        in_plane=light.in_plane,
+        in_plane=is_in_plane(light),
         site=timeline.site,
         air=heat.air,
         module=heat.module,
@@ -113,9 +113,11 @@ def _table_and_origin(grid: Grid) -> tuple[Table, Origin]:
     return table, find_origin(table)
 
 
-def _likely_marks(times: Times, is_energy: bool) -> str:
-    """An energy is stamped when it is known, and only a clock that ends intervals says 24:00."""
-    return "end" if is_energy or (not times.elapsed and (times.stamps.seconds == DAY_S).any()) else "instant"
+def _likely_marks(times: Times, light: Light) -> str:
+    """An energy is stamped when it is known, unless at half past; only a clock that ends intervals says 24:00."""
+    if light.is_energy and not times.elapsed and np.mean(times.stamps.seconds % light.step_s == light.step_s / 2) > 0.9:
+        return "middle"
+    return "end" if light.is_energy or (not times.elapsed and (times.stamps.seconds == DAY_S).any()) else "instant"
 
 
 def _refuse_slips(table: Table, timeline: Timeline, column: Column, values: Floats) -> None:
@@ -145,19 +147,23 @@ def _shade(table: Table, columns: list[Column], timeline: Timeline) -> Floats | 
 
 
 def _once_each(weather: Weather, remarks: Remarks) -> Weather:
-    """In order, with one row for each time: the mean light of its rows, and the rest from the first."""
+    """In order, with one row for each time: the mean of its rows' readings."""
     weather = weather.rows(np.argsort(weather.time_s, kind="stable"))
     times, first, group = np.unique(weather.time_s, return_index=True, return_inverse=True)
     if times.size == weather.time_s.size:
         return weather
-    known = np.isfinite(weather.irradiance)
-    counts = np.bincount(group, known)
-    means = np.bincount(group, np.where(known, weather.irradiance, 0.0)) / np.where(counts > 0, counts, np.nan)
-    differ = np.abs(means[group] - weather.irradiance) > 1
+
+    def mean(values: Floats) -> Floats:
+        counts = np.bincount(group, np.isfinite(values))
+        return np.bincount(group, np.nan_to_num(values)) / np.where(counts > 0, counts, np.nan)
+
+    readings = {name: getattr(weather, name) for name in READINGS}
+    means: dict[str, Any] = {name: mean(values) for name, values in readings.items() if values is not None}
+    differ = np.abs(means["irradiance"][group] - weather.irradiance) > 1
     text = f"{counted(group.size - times.size, 'row')} with the time of another"
     if differ.any():
         where = weather.moment(weather.time_s[np.argmax(differ)])
         remarks.warnings.append(f"Averaged {text} but a different irradiance, the first at {where}.")
     else:
-        remarks.notes.append(f"Dropped {text}.")
-    return replace(weather.rows(first), irradiance=means)
+        remarks.notes.append(f"Merged {text}.")
+    return replace(weather.rows(first), **means)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..points import Floats
 
 EPOCH = datetime(1970, 1, 1)
-_SERIES = ("time_s", "irradiance", "dni", "dhi", "air", "module", "wind", "shade")
+READINGS = ("irradiance", "dni", "dhi", "air", "module", "wind")
 
 
 @dataclass
@@ -50,7 +50,7 @@ class Weather:
     shade: Floats | None = None  # a row of fractions for each time
 
     def rows(self, chosen: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "Weather":
-        series = {name: getattr(self, name) for name in _SERIES}
+        series = {name: getattr(self, name) for name in ("time_s", "shade", *READINGS)}
         return replace(self, **{name: values[chosen] for name, values in series.items() if values is not None})
 
     def moment(self, time_s: float, clock: bool = True) -> str:
@@ -64,7 +64,7 @@ class Weather:
 def span_text(seconds: float) -> str:
     for unit, size in (("days", 2 * 86400), ("h", 3600), ("min", 60)):
         if seconds >= size:
-            return f"{seconds / min(size, 86400):.3g} {unit}"
+            return f"{float(f'{seconds / min(size, 86400):.3g}'):,.10g} {unit}"
     return f"{seconds:.3g} s"
 
 

@@ -29,6 +29,8 @@ _CLOCK = re.compile(
 _CLOCK_PARTS = re.compile(
     rf"(\d\d?)(?:[:h時时.-](\d\d?)分?(?:[:.-](\d\d?)(?:[.,:](\d+))?)?)? ?({_HALF_DAY})? ?(.*)", re.IGNORECASE
 )
+# After an offset, a zone's name adds nothing. A place's name is read once for the whole column.
+_ZONE_NAME = re.compile(r"(?<=[-+]\d{4}) (?:[A-Z]{3,4}|\([\w ]+\))$| ?\[?[A-Z][a-z]+/[A-Za-z_/]+\]?$")
 _PACKED = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d)[ T:_-]?(\d\d)(?::?(\d\d)(?::?(\d\d))?)? ?(Z|UTC|[-+]\d\d:?\d\d)?")
 
 
@@ -43,7 +45,9 @@ class Stamps(NamedTuple):
 
 def split_stamp(cell: str) -> tuple[str, str]:
     """The date and the time of day."""
+    cell = _ZONE_NAME.sub("", cell[:100])
     if not cell.isascii():
+        cell = " ".join(cell.split())  # browsers put a narrow space before AM
         cell = _HALF_DAY_FIRST.sub(lambda found: f" {found[2]} {'PM' if found[1] else 'AM'}", cell)
     if packed := _PACKED.fullmatch(cell):
         return packed[1], f"{packed[2]}:{packed[3] or 0}:{packed[4] or 0} {packed[5] or ''}"

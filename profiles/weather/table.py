@@ -35,6 +35,7 @@ class Column:
     sample: Sequence[str] = ()  # some cells that are not empty, from all over it
     headers: Sequence[str] = ()  # the cells that `label` joins
     legend: str = ""  # what a line outside the table says of it
+    series: str = ""  # the station whose rows it holds, in a table of several
 
     @cached_property
     def values(self) -> Floats:
@@ -42,6 +43,8 @@ class Column:
 
     @cached_property
     def words(self) -> str:
+        if self.label in vocabulary.CODE_LEGENDS:
+            return vocabulary.words(self.legend)
         return vocabulary.words(f"{self.label} {self.legend}" if len(self.label) <= 2 else self.label)
 
     @cached_property
@@ -56,7 +59,7 @@ class Column:
 
     def __str__(self) -> str:
         label = self.label if len(self.label) <= 60 else f"...{self.label[-57:]}"
-        return f'"{label}"' if label else f"column {self.number}"
+        return (f'"{label}"' if label else f"column {self.number}") + (f' of "{self.series}"' if self.series else "")
 
 
 @dataclass
@@ -89,8 +92,8 @@ class Table:
             if found:
                 choices = listed(f"{column.number} is {column}" for column in found)
                 raise InputError(f"{flag} {wanted} fits several columns. Give its number: {choices}.")
-        if text.isdecimal() and len(text) < 5 and 1 <= int(text) <= len(self.columns):
-            return [self.columns[int(text) - 1]]
+        if numbered := [column for column in self.columns if str(column.number) == text]:
+            return numbered
         if "+" in wanted:
             return [column for part in wanted.split("+") for column in self.named(part, flag)]
         raise InputError(f"{flag} {wanted} is no column of the file, which has {self.names()}.")
@@ -122,7 +125,9 @@ def find_table(grid: Grid) -> Table:
         top = first = next(index for index, shape in enumerate([*shapes, places]) if len(shape & places) >= 2)
     sample = [grid.rows[row] for row in _spread(first, len(grid.rows))]
     example = max(sample, key=lambda row: _value_places(grid, row) == places, default=[])
-    header = [_aligned(row, example, grid.separator) for row in head[top:first] if any(row[1:])]
+    header = [_aligned(_names(grid, row, len(example)), example) for row in range(top, first) if any(head[row][1:])]
+    if header and grid.separator == ",":
+        _refuse_split_numbers(grid, first, max(map(len, header)), sample)
     margins = head[:top] + grid.rows[max(first, len(grid.rows) - 30) :]
     width = min(max(map(len, [example, *header])), _MOST_COLUMNS)
     columns = [_column(grid, index, first, header, sample, margins) for index in range(width)]
@@ -139,6 +144,22 @@ def find_table(grid: Grid) -> Table:
     return Table(
         columns, len(grid.rows) - first, margins, lambda row: grid.line(first + row), starts_another, has_values
     )
+
+
+def _refuse_split_numbers(grid: Grid, first: int, width: int, sample: list[list[str]]) -> None:
+    """A comma within a number, in a file that commas also part, moves every later value to the wrong column."""
+    overlong = [row for row in range(first, len(grid.rows)) if grid.raw(row).count(",") >= width]
+    picked = overlong[:: len(overlong) // 200 + 1]
+    spilled = [row for row in picked if any(cell[:1].isdigit() for cell in grid.rows[row][width:])]
+    is_mixed = len(spilled) > 0 and len(overlong) < 0.95 * (len(grid.rows) - overlong[0])
+    has_points = any(re.fullmatch(r"-?\d*\.\d+", cell) for row in sample for cell in row)
+    grouped = [row for row in spilled if re.search(r",\d,\d{3}(?!\d)", grid.raw(row))]
+    is_decimal = not has_points and len(spilled) > max(2, len(picked) / 2) and len(overlong) > len(grid.rows) / 50
+    if is_decimal or (is_mixed and len(grouped) > 0.9 * len(spilled)):
+        raise InputError(
+            f"Line {grid.line(spilled[0])} has more values than the header has names, as when a number holds a comma. "
+            "Save it with semicolons between the values, or give every column a name."
+        )
 
 
 def _spread(first: int, end: int) -> list[int]:
@@ -172,14 +193,23 @@ def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: 
     return top
 
 
-def _aligned(names: list[str], example: list[str], separator: str) -> list[str]:
-    """A header row with each name over its own column."""
+def _names(grid: Grid, row: int, width: int) -> list[str]:
+    """The cells of a header row. Where blanks part the columns, a name may hold one too."""
+    names = grid.rows[row][:_MOST_COLUMNS]
     names = [names[0].lstrip("#% "), *names[1:]]
-    if separator == " ":
-        names = re.findall(r"[^ ]+(?: [(\[][^)\]]*[)\]])?" if names[0][:1] not in "([" else r"[^ ]+", _glued(names))
-        names = [name.replace("\0", " ") for name in names]
-        if len(names) > len(example) > 0:
+    if grid.separator != " ":
+        return names
+    glued = " ".join(name.replace(" ", "\0") for name in names if name)
+    names = re.findall(r"[^ ]+(?: [(\[][^)\]]*[)\]])?" if names[0][:1] not in "([" else r"[^ ]+", glued)
+    if len(names) > width > 0:
+        names = re.split(r"\s{2,}|\t", grid.raw(row).strip("#% \t"))
+        if len(names) != width:
             raise InputError("Its header has more words than it has columns. Save it with commas or tabs between them.")
+    return [name.replace("\0", " ") for name in names]
+
+
+def _aligned(names: list[str], example: list[str]) -> list[str]:
+    """A header row with each name over its own column."""
     filled = [max((place + 1 for place, cell in enumerate(row) if cell), default=0) for row in (names, example)]
     if filled[0] + 1 != filled[1] or len(names) < 1 or len(example) < 2:
         return names
@@ -191,10 +221,6 @@ def _aligned(names: list[str], example: list[str], separator: str) -> list[str]:
     if (timely[0] and not kinds[0] and kinds[1] and not timely[1]) or (is_light and kinds[0]):
         return ["", *names]  # R leaves its row names without a header
     return names
-
-
-def _glued(names: list[str]) -> str:
-    return " ".join(name.replace(" ", "\0") for name in names if name)
 
 
 def _column(
@@ -218,7 +244,7 @@ def _column(
         read_cells,
         sample,
         cells,
-        _legend(label, margins),
+        vocabulary.CODE_LEGENDS.get(label) or _legend(label, margins),
     )
 
 

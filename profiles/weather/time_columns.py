@@ -17,6 +17,7 @@ from .units import elapsed_unit_s
 
 COMMON_YEAR, LEAP_YEAR = 2001, 2004  # stand for a year that the file does not name
 _SPREADSHEET_1970 = 25569  # a spreadsheet's number for that year's first day
+_MATLAB_1970 = 719529
 
 
 class Times(NamedTuple):
@@ -37,8 +38,9 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
     else:
         columns = [column for column in table.columns if not column.has(vocabulary.NOT_THE_TIME)]
     timely = [column for column in columns if forced or column.has(vocabulary.TIME)]
-    if len(timely) > 1 and not forced and not any(column.has(vocabulary.LOCAL) for column in timely[:1]):
-        columns.sort(key=lambda column: not (column.kind and column.has(vocabulary.LOCAL)))
+    if not forced:  # a local clock may be on summer time, so UTC is the better where the site's zone is given
+        wanted = vocabulary.LOCAL if options.tz is None or options.stamp_tz else vocabulary.UNIVERSAL
+        columns.sort(key=lambda column: not (column.kind and column.has(wanted)))
     times = _from_calendar(columns, timely, options.date_order, remarks) or _from_numbers(timely, remarks)
     if times is None:
         example = next((f", such as {column.sample[0][:40]!r}" for column in timely if column.sample), "")
@@ -55,7 +57,8 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
 
 def _from_calendar(columns: list[Column], timely: list[Column], order: str | None, remarks: Remarks) -> Times | None:
     parts = _parts(columns)
-    for column in columns:
+    # When a batch was uploaded or a forecast issued repeats, where the readings' own time moves on.
+    for column in sorted(columns, key=lambda column: len(set(column.sample[:5])) < 3):
         if column.kind == "stamp" and len({split_stamp(cell)[1] for cell in column.sample}) > 1:
             stamps = read_stamps(column.read_cells(), order, column.label, remarks)
             return Times([column], stamps._replace(seconds=_with_midnights(stamps.seconds, column)))
@@ -106,7 +109,7 @@ def _dates(
             latest = np.maximum.accumulate(np.where(list(map(bool, cells)), np.arange(len(cells)), 0))
             return Times([column], Stamps(stamps.days[latest], stamps.seconds))
     day = parts.get("day of year") or parts.get("day")
-    if day is not None and ("month" in parts or "year" in parts or "day of year" in parts):
+    if day is not None and ("month" in parts or "year" in parts or "day of year" in parts or (day.values > 31).any()):
         month = parts.get("month") if day is parts.get("day") else None
         months, days = np.ones_like(day.values) if month is None else month.values, np.floor(day.values)
         is_leap = ((months == 2) & (days == 29)).any() or (days == 366).any()
@@ -120,9 +123,16 @@ def _dates(
         if _mostly_within(values, 19000101, 21001231) and _all_whole(values):
             starts = _month_starts(values // 10000, values // 100 % 100)
             return Times([column], Stamps(starts + values % 100 - 1, np.zeros_like(values)))
-        if _mostly_within(values, 20000, 73000) and not elapsed_unit_s(column.label) and _spans_days(values):
-            seconds = np.round((np.where(np.abs(values) < 73000, values, np.nan) - _SPREADSHEET_1970) * DAY_S)
-            return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S))
+        for days in (values - _SPREADSHEET_1970, values - _MATLAB_1970):
+            if _mostly_within(days, -5000, 47000) and not elapsed_unit_s(column.label) and _spans_days(values):
+                seconds = np.round(np.where(np.abs(days) < 47000, days, np.nan) * DAY_S)
+                return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S))
+    for column in timely:
+        if column.has(vocabulary.DATE) and _mostly_within(column.values, 10100, 31129999) and _all_whole(column.values):
+            width = 8 if np.nanmax(column.values) > 999999 else 6  # a spreadsheet drops the leading zero
+            cells = [re.sub(r"^(..)(..)", r"\1-\2-", cell.zfill(width)) for cell in column.read_cells()]
+            if np.isfinite((stamps := read_stamps(cells, order, column.label, remarks)).days).mean() > 0.5:
+                return Times([column], stamps._replace(seconds=np.zeros_like(stamps.days)))
     return None
 
 
@@ -142,6 +152,8 @@ def _clock(
         return _of_day(list(used.values()), seconds)
     for column in [parts["hour"]] if "hour" in parts else [column for column in timely if column in columns]:
         values = column.values
+        if dated and _counts_hours_of_year(values, column):
+            return _of_day([column], (values - 1) % 24 * 3600 + 3600)._replace(marks="end")
         if not np.isfinite(values).any():  # as in "1300 UTC"
             digits = (re.fullmatch(r"([0-9]{4}) ?[A-Za-z]{1,4}", cell) for cell in column.read_cells())
             values = np.array([float(found[1]) if found else np.nan for found in digits])
@@ -191,7 +203,11 @@ def _from_numbers(timely: list[Column], remarks: Remarks) -> Times | None:
                 seconds = np.where((values > 0) & (values / per_second < 4e9), values / per_second, np.nan)
                 return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S, np.zeros_like(seconds)))
     for column in sorted(timely, key=lambda column: elapsed_unit_s(column.label) is None):
-        if _mostly_within(column.values, -1e9, 1e9) and not column.has(vocabulary.IRRADIANCE):
+        if _counts_hours_of_year(hours := column.values, column):
+            days = day_number(LEAP_YEAR if np.nanmax(hours) > 8760 else COMMON_YEAR, 1, 1) + (hours - 1) // 24
+            return Times([column], Stamps(days, (hours - 1) % 24 * 3600 + 3600), yearless=True, marks="end")
+        is_reading = column.has(vocabulary.IRRADIANCE) or "temperat" in column.words
+        if _mostly_within(column.values, -1e9, 1e9) and not is_reading:
             if (unit_s := elapsed_unit_s(column.label)) is None:
                 remarks.warnings.append(
                     f"{column} has no unit and is taken as seconds. For another, call it time_min or time_h."
@@ -199,6 +215,12 @@ def _from_numbers(timely: list[Column], remarks: Remarks) -> Times | None:
             seconds = np.where(np.abs(column.values) <= 1e9, column.values, np.nan) * (unit_s or 1.0)
             return Times([column], Stamps(np.zeros_like(seconds), seconds), dated=False, elapsed=True)
     return None
+
+
+def _counts_hours_of_year(values: Floats, column: Column) -> bool:
+    known = values[np.isfinite(values)]
+    is_hours = elapsed_unit_s(column.label) == 3600
+    return is_hours and known.size in (8760, 8784) and np.array_equal(known, np.arange(1, known.size + 1))
 
 
 def _month_starts(years: Floats, months: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """From a file's stamps to the site's standard time, in order, with each mean at the middle of its interval."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,15 @@ from ..bounds import DAY_S
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions
 from ..points import Floats
+from . import vocabulary
 from .origin import Origin
 from .record import Remarks, Site, counted, listed, span_text
 from .stamps import Stamps, day_number
 from .table import Table
 from .time_columns import COMMON_YEAR, LEAP_YEAR, Times
-from .zones import Zone, offset_text, usual_step_s, without_daylight_saving, zone_from_flag, zone_within
+from .zones import Zone, offset_text, usual_step_s, without_daylight_saving, zone_from_flag, zone_named, zone_within
 
-_LONGEST_STEP_S = 3 * 3600
+LONGEST_STEP_S = 3 * 3600
 _TO_MIDDLE = {"instant": 0.0, "middle": 0.0, "start": 0.5, "end": -0.5}  # in steps
 
 
@@ -56,7 +58,7 @@ def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileO
     else:
         typical = times.yearless or _is_typical(days)
         clock_s = (_in_one_year(days, seconds) if typical else days) * DAY_S + seconds
-        clock_zone = origin.clock_zone or zone_within(" ".join(_zone_texts(times)))
+        clock_zone = origin.clock_zone or _stated_zone(table, times)
         stamps = times.stamps._replace(offsets_s=None if (all_s := times.stamps.offsets_s) is None else all_s[rows])
         time_s, offset_s = _standard_time(clock_s, stamps, clock_zone, origin.site_zone, longitude, options, remarks)
     if time_s.min() == time_s.max():
@@ -65,7 +67,7 @@ def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileO
         remarks.warnings.append(f"The time goes back in {counted(back_steps, 'place')}; the rows were sorted.")
     order = np.argsort(time_s, kind="stable")
     step_s = usual_step_s(time_s)
-    if step_s > _LONGEST_STEP_S and not times.elapsed:
+    if step_s > LONGEST_STEP_S and not times.elapsed:
         raise InputError(
             f"Its rows are {span_text(step_s)} apart, too far to show a day's irradiance. Use hourly or finer data."
         )
@@ -104,9 +106,16 @@ def _timed_rows(table: Table, times: Times, remarks: Remarks) -> NDArray[np.intp
     return rows
 
 
-def _zone_texts(times: Times) -> list[str]:
-    labels = [column.label for column in times.columns]
-    return labels + [cell for column in times.columns if not column.kind for cell in column.sample[:1]]
+def _stated_zone(table: Table, times: Times) -> Zone | None:
+    """In a column of its own, or in the time's name, cells or legend."""
+    for column in table.columns:
+        is_zone = vocabulary.ZONE.fullmatch(column.words) and len(set(column.sample)) == 1
+        if is_zone and (zone := zone_named(column.sample[0])):
+            return zone
+    texts = [column.label for column in times.columns]
+    texts += [cell for column in times.columns for cell in column.sample[:1] if not column.kind or "/" in cell]
+    texts += [column.legend for column in times.columns if not re.search(r"\d\d[-/:]\d\d[-/:]", column.legend)]
+    return next(filter(None, map(zone_within, texts)), None)
 
 
 def _months(days: Floats) -> NDArray[np.int64]:
@@ -144,7 +153,9 @@ def _standard_time(
     if given_clock is None and stamps.offsets_s is not None and np.isfinite(stamps.offsets_s).any():
         known = np.isfinite(stamps.offsets_s)
         utc_s = clock_s - stamps.offsets_s[known][np.maximum(np.cumsum(known) - 1, 0)]
-        clock_zone, clock_text = Zone(stamps.standard_s or 0.0), "The stamps carry their zone"
+        has_rules = clock_zone is not None and clock_zone.rules is not None
+        clock_zone = clock_zone if has_rules else Zone(stamps.standard_s or 0.0)
+        clock_text = "The stamps carry their zone"
     else:
         clock_zone = given_clock or clock_zone or given_site
         is_fixed = clock_zone is None or (clock_zone.rules is None and clock_zone != Zone())

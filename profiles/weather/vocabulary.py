@@ -18,7 +18,8 @@ def fold(text: str) -> str:
 def words(label: str) -> str:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower()
     text = " ".join(re.findall(r"[^\W\d_]+|\d+", text.replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")))
-    return re.sub(r"\b\d+ min\b", "", text).strip()  # an interval's length, not a minimum
+    # An interval's length is no minimum, and a unit per day makes no daily total.
+    return re.sub(r"\b\d+ min\b|(?:(?<=m 2)|(?<=\bly)|(?<=langleys))( per)? (min|day|hr|hour)\b", "", text).strip()
 
 
 def _any(whole: str = "", parts: str = "") -> re.Pattern[str]:
@@ -34,36 +35,37 @@ NOT_A_READING = _any(
 )
 
 IRRADIANCE = _any(
-    r"ghi|gti|poa|gpoa|gii|irr|rad|srad|solar|slr\w*|sol rad|solrad|sr|rs|rg|sw|swin|swd|swdown|iswr|rsds|ssrd|glob"
-    r"|global\w*|glo|gh|g [hi]|g hor|g tilt|psp|cmp? \d+|smp \d+|pyr|k ?(in|down)|ref(erence)? cell|suns",
-    r"irradia|irrag|radia[tcz]|rayonn|strahl|straling|stråling|insola|pyrano|pirano|short ?wave|ensoleil|eclairement"
-    r"|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|isinim|radyasyon|радиац|излучен|ακτινοβολ"
+    r"ghi|gti|poa|gpoa|gii|gpi|g gk|irr|rad|srad|solar|slr\w*|sol rad|solrad|sr|rs|rg|sw|swin|swd|swdown|iswr|rsds"
+    r"|ssrd|glob|global\w*|(c|sw)?glo|glbl|irad|gh|g [hi]|g hor|g tilt|psp|cmp? \d+|smp \d+|pyr|k ?(in|down)"
+    r"|ref(erence)? cell|suns",
+    r"plane of array|irradia|irrag|radia[tcz]|rayonn|strahl|straling|stråling|insola|pyrano|pirano|short ?wave"
+    r"|ensoleil|eclairement|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|isinim|radyasyon|радиац|излучен|ακτινοβολ"
     r"|辐射|辐照|輻射|日射|일사|globhor|globinc",
 )
 WEAK_IRRADIANCE = re.compile(r"(g|sun|ee?)( \d+)?( (avg|mean))?")
 IN_PLANE = _any(
-    r"poa|gti|gpoa|gii|g i|g poa|module|modul|panel|array|ref(erence)? cell",
+    r"poa|gti|gpoa|gii|gpi|g i|g gk|g poa|module|modul|panel|array|ref(erence)? cell",
     r"tilt|inclin|in ?plane|plane of|modulebene|geneigt|glob ?inc|斜|경사",
 )
 ORIENTED = _any(r"\d+ (deg )?(south|north|east|west)|vertical")
 HORIZONTAL = _any(r"ghi|gh|g h|hor", r"hori[sz]|orizz|水平|수평")
-GLOBAL = _any(r"glob|global\w*", r"全天|总辐")
-DIRECT_NORMAL = _any(r"dni|bni|gb n|dnr|nip", r"direct ?normal|beam normal|direkt ?normal")
-DIFFUSE = _any(r"dhi|dif|diff|gd h", r"dif+us|散射|散乱|рассеян")
+GLOBAL = _any(r"glob|global\w*|(c|sw)?glo|glbl", r"全天|总辐")
+DIRECT_NORMAL = _any(r"dni|bni|gb n|g bn|dnr|nip", r"pyrhelio|direct ?normal|beam normal|direkt ?normal")
+DIFFUSE = _any(r"dhi|dif|diff|difu|gd h|g dh", r"dif+us|散射|散乱|рассеян")
 PART_OF_SUNLIGHT = _any(
-    r"dni|bni|bhi|dhi|dnr|nip|dir|dif|diff|g ?[bdr] [hin]|normal|beam",
-    r"direct|direkt|diret|dif+us|rozpros|散射|散乱|直射|直接|直達|прям|рассеян",
+    r"dni|bni|bhi|dhi|dnr|nip|dir|dif|diff|difu|g ?[bdr] [hin]|normal|beam|shaded",
+    r"pyrhelio|shadow ?(band|ring)|direct|direkt|diret|dif+us|rozpros|散射|散乱|直射|直接|直達|прям|рассеян",
 )
 NOT_SUNLIGHT = _any(
-    r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear|back"
-    r"|rpoa|le|pir|cgr? \d+|forecast",
+    r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear\w*"
+    r"|back(side)?|ruck\w*|rpoa|le|pir|cgr? \d+|forecast",
     r"netto|netrad|long ?wave|langwell|infrar|thermal|terrestr|ultravio|photo ?syn|illum|clear ?sky|potential|theoret"
     r"|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
 )
 NOT_LIGHT = _any(
     r"temp\w*|wind\w*|rh|time|hours?|hrs|angle|zen|azim\w*|elev\w*|height|index|ratio|kt|m?v|volts?|voltage|current|ma"
     r"|amps?|batt\w*|noon|yield|loss|factor|gain|deg ?[cf]|mol|[uμm]mol|sensitivity|id|serial",
-    r"temperat|zenith|altitude|duration|dauer|sunshine|sunrise|sunset|humid|soiling|温度|時間|时数",
+    r"temperat|zenith|altitude|duration|dauer|sunshine|zonneschijn|sunrise|sunset|humid|soiling|温度|時間|时数",
 )
 TOTAL = _any(
     r"tot|sum|cum|acc|accum|daily|day|today|month\w*|year\w*|24 ?h\w*|to date|counter",
@@ -73,24 +75,25 @@ ENERGY = _any(r"exposure", r"energ")
 ELECTRIC = _any(r"p?ac|p?dc|load|grid|kwh?", r"power|leistung|puissance|poten[cz]|generat|produ[ckz]|output|consum")
 MAYBE_ELECTRIC = re.compile(r"(solar|global)( \d+)?")
 MAYBE_ENERGY = _any(parts=r"irradiation|insolation")
+MODELLED = _any(r"ext|extra|sim|sat", r"model|expect|simul|estimat|predict|satell")
 FACING = _any(r"up|dn|down|upper|lower|top|bottom")
 
 TEMPERATURE = _any(
-    r"t|t[acm]|tmp|tt|tl|t ?(air|amb|mod|cell|pv|bom|out|ext)\w*|air ?t[cfk]?|db ?t|dry|at",
+    r"t|t[acm]|tmp|tt|tl|t ?(air|amb|mod|cell|pv|bom|out|ext|array)\w*|air ?t[cfk]?|db ?t|t?dry|at",
     r"temp(?!s\b|o\b)|dry ?bulb|teplota|sicakl|lampotila|homersek|температур|θερμοκρ|温|溫|온도|기온",
 )
 MODULE = _any(
-    r"mod|pv|bom|t ?(m|mod|cell|pv|bom)|^tc",
+    r"mod|mdul|pv|bom|t ?(m|mod|cell|pv|bom|array)|^tc",
     r"modul|cell|celula|zell|pann?el|painel|back ?sheet|组件|モジュール|모듈",
 )
 AIR = _any(
-    r"air|aire|aria|ar|ta|tt|tl|t 2 m?|t ?(air|amb|out|ext)\w*|airt[cfk]?|amb|out|ext|dry|db ?t",
+    r"air|aire|aria|ar|ta|tt|tl|t 2 m?|t ?(air|amb|out|ext)\w*|airt[cfk]?|amb|out|ext|t?dry|db ?t",
     r"air ?temp|ambi[ea]n|dry ?bulb|outdoor|outside|exter|ester|luft|lucht|au(ss|ß)en|umgebung|buiten|powietrz"
     r"|vzduch|воздух|气温|気温|氣溫|环境|기온",
 )
 OTHER_TEMPERATURE = _any(
-    r"dew|dp|td|wet|soil|sol|sea|sky|skin|in|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?|wbgt|globe"
-    r"|temp ?in[cf]?",
+    r"[mt]?dew|dp|td|[mt]?wet|soil|sol|sea|sky|skin|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?"
+    r"|wbgt|globe|tempin[cf]?|in(?! (o?[cfk]|deg\w*|grad\w*|celsius|fahrenheit|kelvin|\d+)\b)",
     r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
     r"|batt|invert|wechselr|cabinet|enclos|transfor|sink|pyrano|ref(erence)? ?cell|apparent|chill|index|virtual"
     r"|potential|coeff|humid|feucht|press|露点|地温",
@@ -106,27 +109,56 @@ NOT_WIND_SPEED = _any(
     r"dir|wd|deg|run|[uv]|samp|tx", r"dire[ck]|direz|richt|kierun|gust|rajada|racha|rafa[lg]|raffica|boe|chill"
 )
 
+# In a table that stacks several series: the columns that tell them apart, and those that all of them share.
+KEY = re.compile(
+    r"(stations?|stn|site|sensor|device|entity|plant|location|channel|field|variable|parameter|metric|topic|tag|series"
+    r"|element|name|id)( (id|name|no|number|code|abbr))?"
+)
+ANY_VALUE = re.compile(r"state|value|val|reading|wert|messwert|valor|valeur|valore")
+UNIT = re.compile(r"units?( of measure(ment)?)?|uom|einheit")
+INCHES = re.compile(r"(rain|precip|baro|press).*(\bin|inch\w*|hg)\b|(rain|barom\w*)in\b")  # so Fahrenheit too
+
+# Weather services whose columns are codes, with the legend that they publish apart from the file.
+CODED = {
+    "DWD": {
+        "GS_10": "global radiation (J/cm2)",
+        "DS_10": "diffuse radiation (J/cm2)",
+        "FG_LBERG": "global radiation (J/cm2)",
+        "FD_LBERG": "diffuse radiation (J/cm2)",
+    },
+    "MeteoSwiss": {
+        "gre000z0": "global radiation (W/m2)",
+        "gre000h0": "global radiation (W/m2)",
+        "tre200s0": "air temperature (C)",
+        "tre200h0": "air temperature (C)",
+    },
+}
+CODE_LEGENDS = {code: legend for codes in CODED.values() for code, legend in codes.items()}
+
 SHADE = re.compile(r"shade ?(\d*)")
 
 TIME = _any(
     r"^(t|ts|dt|h|hh|hrs?)( (in )?(s|ms|min|h|sec|utc))?$|tid|ora|uur|utc|gmt|[ecmph][sd]t|lst|hhmm|hr ?mn|epoch|unix",
-    r"time|date|datum|data|fecha|zeit|heure|hour|hora|horod|temps|tempo|tiempo|tijd|czas|godzina|stunde|period|clock"
-    r"|elapsed|second|время|дата|时间|時間|時刻|日時|日期|일시|시간",
+    r"time|date|datum|data|fecha|zeit|heure|hour(?!ly)|hora|horod|temps|tempo|tiempo|tijd|czas|godzina|stunde|period|clock"
+    r"|elapsed|second|millis|время|дата|时间|時間|時刻|日時|日期|일시|시간",
 )
+DATE = _any(r"date|datum|data|fecha")
 NOT_THE_TIME = _any(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
 START = _any(r"start\w*|begin\w*|from|von|debut|inicio")
 END = _any(r"end|ending|ende|bis|fin")
+UNIVERSAL = _any(r"utc|gmt|dateutc")
+ZONE = re.compile(r"tz|time ?zone|zeitzone")
 LOCAL = _any(r"local\w*|lst|lokal\w*|ortszeit")
 
 # A column that holds one part of the time has a name that is nothing else.
 TIME_PARTS = {
     part: re.compile(fold(rf"(local |utc |lst )?({names})( (utc|lst|local|rtm|[ecmp]st|h))?"))
     for part, names in {
-        "year": r"year|yr|yy(yy)?|jahr|ann(ee|o)|an|ano|jaar|rok|год|年",
-        "month": r"month|mo|mon|mm|monat|mois|mes|mese|maand|miesiac|месяц|月",
-        "day": r"day|dy|dd|tag|jour|dia|giorno|dag|dzien|день|日|day of month",
+        "year": r"year|y|yr|yy(yy)?|jahr|ann(ee|o)|an|ano|jaar|rok|год|年",
+        "month": r"month|m|mo|mon|mm|monat|mois|mes|mese|maand|miesiac|месяц|月",
+        "day": r"day|d|dm|dy|dd|tag|jour|dia|giorno|dag|dzien|день|日|day of month",
         "day of year": r"doy|j ?day|yday|julian( day| date)?|day ?of ?(the )?year|jd",
-        "hour": r"hours?|hr|hh|h|stunde|heure|hora|ora|uur|godzina|час|时|時|hour of day|hour (ending|beginning)",
+        "hour": r"hours?|hr|hh|h|he|stunde|heure|hora|ora|uur|godzina|час|时|時|hour of day|hour (ending|beginning)",
         "minute": r"minutes?|min|mi|mn|mm|minuto|minuut|minuta|分",
         "second": r"seconds?|sec|ss|sekunde|seconde|segundo|秒",
     }.items()

@@ -13,43 +13,11 @@ from ..points import Floats
 from .record import EPOCH
 
 # Hours east of Greenwich. Names that mean several zones (IST, AST) are left out, but for the American CST.
-_STANDARD = {
-    "UTC": 0,
-    "GMT": 0,
-    "Z": 0,
-    "UT": 0,
-    "WET": 0,
-    "CET": 1,
-    "MEZ": 1,
-    "EET": 2,
-    "SAST": 2,
-    "MSK": 3,
-    "AWST": 8,
-}
-_STANDARD |= {
-    "JST": 9,
-    "KST": 9,
-    "AEST": 10,
-    "NZST": 12,
-    "EST": -5,
-    "CST": -6,
-    "MST": -7,
-    "PST": -8,
-    "AKST": -9,
-    "HST": -10,
-}
-_SUMMER = {
-    "BST": 0,
-    "CEST": 1,
-    "MESZ": 1,
-    "EEST": 2,
-    "AEDT": 10,
-    "NZDT": 12,
-    "EDT": -5,
-    "CDT": -6,
-    "MDT": -7,
-    "PDT": -8,
-}
+_STANDARD = {"UTC": 0, "GMT": 0, "Z": 0, "UT": 0, "WET": 0, "CET": 1, "MEZ": 1, "EET": 2, "SAST": 2, "MSK": 3}
+_STANDARD |= {"AWST": 8, "JST": 9, "KST": 9, "AEST": 10, "NZST": 12}
+_STANDARD |= {"EST": -5, "CST": -6, "MST": -7, "PST": -8, "AKST": -9, "HST": -10}
+_SUMMER = {"BST": 0, "CEST": 1, "MESZ": 1, "EEST": 2, "AEDT": 10, "NZDT": 12}
+_SUMMER |= {"EDT": -5, "CDT": -6, "MDT": -7, "PDT": -8}
 _OFFSET = r"(?:UTC|GMT)?\s*([-+\u2212]?)\s*(\d{1,2})(?::?(\d\d)|([.,]\d+))?\s*h?"
 # One place for each set of dates and hours at which clocks change.
 _RULES = (
@@ -113,9 +81,9 @@ def zone_from_flag(text: str | None, flag: str) -> Zone | None:
 
 def zone_within(label: str) -> Zone | None:
     """The zone in a label such as "time(UTC)" or "Date Time, GMT-05:00"."""
-    patterns = (r"(?:UTC|GMT) ?[-+\u2212] ?\d+(?:[:.]\d+)?", r"[A-Z]+/[A-Z_]+(?:/[A-Z_]+)?", r"[A-Z]{3,}")
+    patterns = (r"(?:UTC|GMT) ?[-+\u2212] ?\d+(?:[:.]\d+)?", r"[A-Z]+/[A-Z_]+(?:/[A-Z_]+)?", r"[A-Z]{3,}|\bUT\b")
     found = (zone_named(text) for pattern in patterns for text in re.findall(pattern, label.upper()))
-    return next(filter(lambda zone: zone is not None, found), None)
+    return next(filter(None, found), None)
 
 
 def without_daylight_saving(clock_s: Floats) -> Floats | None:
