@@ -148,6 +148,7 @@ def _parse(items: Iterable[tuple[str, Any]], default_name: str = "") -> dict[str
     values["half_cut"] = _yes_or_no("half_cut", given["half_cut"]) if "half_cut" in given else None
     name, maker = (" ".join(str(given.get(key, "")).split()) for key in ("name", "manufacturer"))
     name = name if name.startswith(maker) else f"{maker} {name}".strip()
+    name = name.encode(errors="replace").decode()  # a command line in another code page holds unwritable characters
     values["name"] = name or default_name or f"{vmp * imp:.4g} W module"
     return {**values, "notes": tuple(notes), "warnings": tuple(warnings)}
 
@@ -171,7 +172,7 @@ def _yes_or_no(key: str, value: Any) -> bool:
     return word in ("true", "yes", "1")
 
 
-def _noct_row(given: Mapping[str, Any], voc: float, isc: float) -> NoctRow | None:
+def _noct_row(given: Mapping[str, Any], stc_voc: float, stc_isc: float) -> NoctRow | None:
     has_points = "noct_voc" in given or "noct_isc" in given or "noct_vmp" in given or "noct_imp" in given
     if "noct" not in given:
         if has_points:
@@ -184,14 +185,14 @@ def _noct_row(given: Mapping[str, Any], voc: float, isc: float) -> NoctRow | Non
         return NoctRow(temperature)
     if missing := [key for key in _POINT_UNITS if f"noct_{key}" not in given]:
         raise InputError(f"The NOCT row lacks {', '.join(missing)}: give all four points, or only the temperature.")
-    points = [quantity(f"noct {key}", given[f"noct_{key}"], units) for key, units in _POINT_UNITS.items()]
-    checks.check_points(points[0], points[1], points[2], points[3], "NOCT ")
+    voc, isc, vmp, imp = (quantity(f"noct {key}", given[f"noct_{key}"], units) for key, units in _POINT_UNITS.items())
+    checks.check_points(voc, isc, vmp, imp, "NOCT ")
     irradiance = quantity("noct irradiance", given.get("noct_irradiance", 800.0), IRRADIANCE)
     if not 100 <= irradiance <= 900:
         raise InputError(f"The NOCT row's irradiance must be 100 to 900 W/m2, not {irradiance:g}.")
-    if not (0.6 < points[0] / voc < 1 and 0.85 < points[1] / isc * 1000 / irradiance < 1.15):
+    if not (0.6 < voc / stc_voc < 1 and 0.85 < isc / stc_isc * 1000 / irradiance < 1.15):
         raise InputError(
-            f"The NOCT row (Voc {points[0]:g} V, Isc {points[1]:g} A) cannot be this module's at {irradiance:g} W/m2. "
+            f"The NOCT row (Voc {voc:g} V, Isc {isc:g} A) cannot be this module's at {irradiance:g} W/m2. "
             "Is it swapped with the STC row, or from another column?"
         )
-    return NoctRow(temperature, *points, irradiance)
+    return NoctRow(temperature, voc, isc, vmp, imp, irradiance)

@@ -183,6 +183,8 @@ class Module(Model):
         )
         if module.cells < 1 or module.technology not in TECHNOLOGIES:
             raise ValueError("its cells or its technology are impossible")
+        if module.noct_temperature is not None and not 0 < module.noct_temperature < _HOTTEST:
+            raise ValueError("its NOCT is impossible")
         for irradiance in (_DARK, 200.0, _BRIGHTEST):  # an edited file must fail now, not in the middle of a run
             for temperature in (_COLDEST, _HOTTEST):
                 _checked(module.parameters_at(irradiance, temperature))

@@ -79,6 +79,7 @@ def test_a_saved_model_reloads_to_identical_curves(tmp_path, method):
         (lambda stored: stored["translation"].update(voc_slope=0), "damaged"),
         (lambda stored: stored["translation"].update(dim_leak=math.nan), "finite and positive"),
         (lambda stored: stored["parameters"].update(resistance_series=-1), "finite and positive"),
+        (lambda stored: stored.update(noct_temperature=math.inf), "NOCT is impossible"),
         (lambda stored: stored.update(cells=None), "damaged"),
     ],
 )
