@@ -46,6 +46,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
             "rmse": outcome.after.rmses[row],
             "pmp_error": outcome.after.pmp_errors[row],
             "pmp_error_before": outcome.before.pmp_errors[row] if outcome.before else None,
+            "own_fit": seen.fit.to_dict() if seen.fit and not outcome.fit else None,
         }
         for row, seen in enumerate(outcome.observations)
     ]

@@ -44,7 +44,7 @@ _EACH = "Once for all sweeps, or once for each."
 @click.option("--method", type=click.Choice(METHODS), default="auto", help="The default, or a paper's particle swarm.")
 @click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="For the swarms.")
 @click.option("--drop-outliers", is_flag=True, help="Leave out the points that are named as outliers.")
-@click.option("--all-points", is_flag=True, help="Keep points far into reverse bias or past open circuit.")
+@click.option("--all-points", is_flag=True, help="Keep even gross outliers, and points far from the power quadrant.")
 @sweep_file_options
 @click.option("--plot", metavar="FILE", help="Draw the fit and its residuals (.png, .svg or .pdf).")
 @click.option("-o", "--output", metavar="FILE", help="Save the model as JSON, for table, run and mppt-test.")

@@ -28,7 +28,7 @@ def plot_outcome(outcome: Outcome, path: str | Path) -> None:
 def _one(outcome: Outcome) -> Figure:
     """I-V and P-V above their residuals; a swarm's convergence takes the place of the second."""
     figure: Figure
-    figure, (current, power, residual, last) = new_figure(2, 2, size=(10, 6.8), height_ratios=(3, 2))
+    figure, (current, power, residual, last) = new_figure(2, 2, size=(10, 7.2), height_ratios=(4, 3))
     seen, curve, fit = outcome.observations[0], outcome.curve, outcome.fit
     volts, amps = _thinned(seen.voltage), _thinned(seen.current)
     dots = _dots(len(volts))
@@ -56,12 +56,12 @@ def _one(outcome: Outcome) -> Figure:
         last.plot(volts, 100 * volts * misses / curve.pmp, **dots)
         last.axhline(0, color=BLUE, linewidth=1)
         last.sharex(power)
-        last.set(title="Residuals of power", xlabel="Voltage (V)", ylabel="Model less measured (% of Pmp)")
+        last.set(title="Residuals of power", xlabel="Voltage (V)", ylabel="Model - measured (% of Pmp)")
     current.set(title="I-V", xlabel="Voltage (V)", ylabel="Current (A)")
     power.set(title="P-V", xlabel="Voltage (V)", ylabel="Power (W)")
     power.set_ylim(bottom=max(power.get_ylim()[0], -0.2 * curve.pmp))
     residual.set(
-        title=f"Residuals: RMS {outcome.after.rmse:.3g} A", xlabel="Voltage (V)", ylabel="Model less measured (A)"
+        title=f"Residuals: RMS {outcome.after.rmse:.3g} A", xlabel="Voltage (V)", ylabel="Model - measured (A)"
     )
     current.legend(frameon=False, loc="lower left")
     power.legend(handles=power.lines[-1:], frameon=False, loc="upper left")
@@ -105,12 +105,12 @@ def _several(outcome: Outcome) -> Figure:
             hollow = {"color": GREY, "marker": "o", "fillstyle": "none", "linestyle": "", "label": "before"}
             panel.plot(across, 100 * np.array(outcome.before.pmp_errors), **hollow)
         panel.scatter(across, 100 * np.array(outcome.after.pmp_errors), c=scale.to_rgba(heat), label="after", zorder=3)
-        panel.set(ylabel="Model over measured (%)")
+        panel.set(ylabel="Model - measured (%)")
     for panel in panels[1:]:
         panel.axhline(0, color="black", linewidth=0.8)
     some = f", {len(shown)} of {len(light)} shown" * (len(shown) < len(light))
     current.set(title=f"Model and measurements{some}", xlabel="Voltage (V)", ylabel="Current (A)")
-    residual.set(title="Residuals", xlabel="Voltage (V)", ylabel="Model less measured (% of Isc)")
+    residual.set(title="Residuals", xlabel="Voltage (V)", ylabel="Model - measured (% of Isc)")
     by_light.set(title=f"Error of Pmp: RMS {100 * outcome.after.pmp_error:.2f} %", xlabel="Irradiance (W/m²)")
     by_heat.set(title="The same, against heat", xlabel="Cell temperature (°C)")
     if outcome.before:

@@ -48,7 +48,9 @@ class MeasuredModel(Model):
         from ..fits.sweep.smoothing import smooth_outline
 
         points, notes = scaled_points(*sweep.unclipped())
-        volts, amps = smooth_outline(points)
+        volts, amps, spikes = smooth_outline(points)
+        if spikes:
+            notes.append(f"Left out {spikes} of {len(points)} points, which stand well out of the falling order.")
         at = Conditions(sweep.irradiance or 1000.0, 25.0 if sweep.temperature is None else sweep.temperature)
         unknown = [name for name in ("irradiance", "temperature") if getattr(sweep, name) is None]
         notes.append(

@@ -71,13 +71,15 @@ def find_steps(points: Points) -> tuple[Step, ...]:
     if len(v) < 8:
         return ()
     i = i[first]
-    # Distances are taken square to the curve, since a little voltage noise is a lot of current on the steep part.
-    chord = (i[2:] - i[:-2]) / (v[2:] - v[:-2])
-    roughness = np.abs(i[1:-1] - i[:-2] - chord * (v[1:-1] - v[:-2])) / np.hypot(1, chord)
-    noise = float(np.median(roughness))
+    roughness = np.abs(i[1:-1] - i[:-2] - (i[2:] - i[:-2]) / (v[2:] - v[:-2]) * (v[1:-1] - v[:-2]))
     i = without_spikes(i, 1)
+    hull = _upper_hull(v.tolist(), i.tolist())
+    # Distances are taken square to the curve, since a little voltage noise is a lot of current on the steep part.
+    envelope = np.interp(v, v[hull], i[hull])
+    roughness /= np.hypot(1, (envelope[2:] - envelope[:-2]) / (v[2:] - v[:-2]))
+    noise = float(np.median(roughness))
     steps = []
-    for left, right in pairwise(_upper_hull(v.tolist(), i.tolist())):
+    for left, right in pairwise(hull):
         slope = (i[right] - i[left]) / (v[right] - v[left])
         if right - left < 3 or (sag := i[left] + slope * (v[left:right] - v[left]) - i[left:right]).max() < _MIN_STEP:
             continue

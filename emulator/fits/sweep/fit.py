@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from ...curves import DiodeCurve, Floats, Parameters
 from ...curves.double_diode import DoubleDiodeCurve
+from ...datasheets.technology import TECHNOLOGIES
 from ...errors import InputError, PvemuWarning
 from ...sweeps.sweep import Sweep
 from .defects import find_outliers, find_steps
 from .equation import errors, to_parameters
 from .findings import outlier_warning, shape_warnings
-from .points import Points, as_arrays, scaled_points
+from .points import Points, as_arrays, noise_level, scaled_points
 from .result import SweepFit
 from .search import Solution, search_one_diode, search_two_diodes, split_diode
 from .swarm import SWARMS, search_by_swarm
@@ -26,8 +27,11 @@ OBJECTIVES = ("current", "residual")
 MODELS = ("single", "double")
 METHODS = ("auto", *SWARMS)
 
-_VOC_PER_CELL = 0.62  # V, crystalline silicon
+_SILICON = TECHNOLOGIES["c-si"]
+_HALF_CUT = 0.6  # of a silicon cell's Voc
 _FAR = 0.4  # of Voc in reverse, or of Isc past open circuit
+_MOST_PULL = 0.03  # of Pmp: outliers that move it further are left out unasked
+_CHANCE = 11.0  # five parameters gain more than this chi-square from noise one time in twenty
 _HARMLESS = 0.003  # of Isc, the RMS error that far points may add where the device delivers power
 
 
@@ -49,16 +53,18 @@ def fit_sweep(
     `cells` (in series) and `temperature` [degC] do not change the curve; they turn nNsVth into an ideality factor.
     `objective` is "current" (the error of the predicted current) or "residual" (of the equation, as in most papers).
     `model` is "single" or "double" (diode). `method` is "auto", or the seeded swarm "pso" or "iob-pso".
-    Outliers are named, and fitted like any point unless `drop_outliers`. Points far into reverse bias or past open
-    circuit are left out if they spoil the fit where the device delivers power, unless `all_points`.
+    Outliers are named, and left out if `drop_outliers`. Unless `all_points`, they are also left out where they move
+    Pmp by over 3 %, and so are points far into reverse bias or past open circuit that spoil the fit between.
     """
     _check_choice("objective", objective, OBJECTIVES)
     _check_choice("model", model, MODELS)
     _check_choice("method", method, METHODS)
+    if drop_outliers and all_points:
+        raise InputError("--drop-outliers and --all-points contradict each other: give one.")
     volts, amps = as_arrays(voltage, current)
     points, notes = scaled_points(volts, amps)
     amps[points.index] = points.i * points.amps
-    cells, temperature = _device(cells, temperature, points, notes)
+    _check_device(cells, temperature)
 
     best = search_one_diode(points, objective)
     if not all_points:
@@ -66,20 +72,26 @@ def fit_sweep(
     stray = find_outliers(points, best.x)
     outliers = tuple(sorted(points.index[stray].tolist()))
     sound = points.where(~stray)
-    warnings = [outlier_warning(outliers, volts, amps, drop_outliers)] if outliers else []
-    if outliers and drop_outliers:
-        points, best = sound, search_one_diode(sound, objective)
+    warnings = []
+    if outliers:
+        clean = search_one_diode(sound, objective)
+        pull = _curve(best, points).pmp / _curve(clean, points).pmp - 1
+        dropped = drop_outliers or (abs(pull) > _MOST_PULL and not all_points)
+        warnings.append(outlier_warning(outliers, volts, amps, pull, dropped))
+        if dropped:
+            points, best = sound, clean
     single = best if method == "auto" else search_by_swarm(points, objective, method, seed)
     best = single if model == "single" else _with_second_diode(points, single, objective, method, seed)
 
-    parameters = to_parameters(best.x, points)
-    curve = DiodeCurve(parameters) if isinstance(parameters, Parameters) else DoubleDiodeCurve(parameters)
+    curve = _curve(best, points)
+    parameters = curve.parameters
     rmse = {name: _rms(errors(best.x, points, name)) * points.amps for name in OBJECTIVES}
     spread = standard_errors(best.x, points, objective, parameters)
     steps = find_steps(sound)
     warnings += shape_warnings(sound, curve, steps)
     if loose := undetermined(parameters, spread):
         warnings.append(undetermined_warning(loose))
+    cells, temperature = _device(cells, temperature, curve.voc, notes, warnings)
     for warning in warnings:
         warn(warning, PvemuWarning, stacklevel=2)
     used = np.zeros(len(volts), dtype=bool)
@@ -119,21 +131,37 @@ def _check_choice(what: str, value: str, choices: Sequence[str]) -> None:
         raise InputError(f"There is no {what} {value!r} for a sweep: choose from {', '.join(choices)}.")
 
 
+def _curve(solution: Solution, points: Points) -> DiodeCurve | DoubleDiodeCurve:
+    parameters = to_parameters(solution.x, points)
+    return DiodeCurve(parameters) if isinstance(parameters, Parameters) else DoubleDiodeCurve(parameters)
+
+
 def _rms(values: Floats) -> float:
     return math.sqrt(values @ values / len(values))
 
 
-def _device(cells: int | None, temperature: float | None, points: Points, notes: list[str]) -> tuple[int, float]:
-    if cells is None:
-        cells = max(1, round(points.volts / _VOC_PER_CELL))
-        notes.append(f"No cell count was given: assumed {cells} in series, at about {_VOC_PER_CELL} V each.")
-    elif not isinstance(cells, numbers.Real) or not 1 <= cells < 1e6 or cells != int(cells):
+def _check_device(cells: int | None, temperature: float | None) -> None:
+    if cells is not None and not (isinstance(cells, numbers.Real) and 1 <= cells < 1e6 and cells == int(cells)):
         raise InputError(f"The number of cells in series must be a whole number from 1 up, not {cells!r}.")
+    if temperature is not None and not (isinstance(temperature, numbers.Real) and -200 <= temperature <= 200):
+        raise InputError(f"The cell temperature must be from -200 to 200 degC (not kelvin), not {temperature!r}.")
+
+
+def _device(
+    cells: int | None, temperature: float | None, voc: float, notes: list[str], warnings: list[str]
+) -> tuple[int, float]:
     if temperature is None:
         temperature = 25.0
         notes.append("No cell temperature was given: assumed 25 degC.")
-    elif not isinstance(temperature, numbers.Real) or not -200 <= temperature <= 200:
-        raise InputError(f"The cell temperature must be from -200 to 200 degC (not kelvin), not {temperature!r}.")
+    silicon = _SILICON.cell_voc[1] * (1 + 0.01 * _SILICON.beta_voc * (temperature - 25))
+    if cells is None:
+        cells = max(1, round(voc / silicon))
+        notes.append(f"No cell count was given: assumed {cells} in series, as silicon gives {silicon:.2f} V each.")
+    elif cells > 1 and voc / cells < _HALF_CUT * silicon:
+        warnings.append(
+            f"Voc over {cells} cells is only {voc / cells:.2g} V each, so the ideality factor is doubtful. Count the "
+            "cells in series: in a half-cut module, half of those printed."
+        )
     return int(cells), float(temperature)
 
 
@@ -145,8 +173,9 @@ def _without_far_points(points: Points, best: Solution, objective: str, notes: l
         return points, best
     delivering = near.where((near.v >= 0) & (near.v <= 1))
     alone = search_one_diode(near, objective)
-    with_far, without = (_rms(errors(fit.x, delivering, "current")) for fit in (best, alone))
-    if with_far**2 - without**2 < _HARMLESS**2:
+    error = errors(alone.x, delivering, "current")
+    with_far, without = _rms(errors(best.x, delivering, "current")), _rms(error)
+    if with_far**2 - without**2 < _HARMLESS**2 + _CHANCE * noise_level(error) ** 2 / len(error):
         return points, best
     notes.append(
         f"Left out {far.sum()} of {len(points)} points, far into reverse bias or past open circuit: they raised the "

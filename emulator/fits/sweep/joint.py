@@ -25,7 +25,7 @@ class _Range(NamedTuple):
 
 
 # At STC, in units of the old Isc and Voc: log IL, log Voc without the shunt, Rs, 1/Rsh, and Voc/nNsVth.
-_SHAPE = (_Range(1.0, -20, 20), _Range(1.0, -10, 10), _Range(0.1, 0, 10), _Range(0.1, 1e-7, 10), _Range(5.0, 0.5, 300))
+_SHAPE = (_Range(1.0, -20, 20), _Range(1.0, -10, 10), _Range(0.2, 0, 10), _Range(0.1, 1e-7, 10), _Range(5.0, 0.5, 300))
 _HEAT = {
     "alpha_isc": _Range(0.05, -0.5, 0.5),
     "beta_voc": _Range(0.1, -0.75, 0.0),
@@ -39,6 +39,7 @@ _LIGHT = {
     "dim_leak": _Range(0.05, 0.0, 1.0),
     "dim_ideality": _Range(0.4, 0.3, 4.0),
 }
+_UNSEEN_RS = 0.04  # the spread of Rs where no sweep is bright enough to show it
 _LEAST_HEAT_SPAN = 10.0  # K
 _LEAST_LIGHT_RATIO = 1.4
 _STEP = 1e-6  # of a spread, for derivatives
@@ -57,6 +58,8 @@ def fit_jointly(
     heat, light = spans(observations)
     laws = (_HEAT if heat else {}) | (_LIGHT if light else {})
     spread, low, high = np.array([*_SHAPE, *laws.values()]).T
+    if all(seen.too_dim for seen in observations):
+        spread[2] = _UNSEEN_RS
     amps, volts = start.photocurrent, open_circuit_voltage(start)
     conditions = [(seen.conditions.irradiance / 1000, seen.conditions.temperature) for seen in observations]
     misfits = [Misfit(seen, alone=len(observations) == 1) for seen in observations]

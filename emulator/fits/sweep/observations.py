@@ -18,6 +18,7 @@ _KEY_POINT_ERRORS = np.array([0.002, 0.005, 0.008, 0.008, 0.002])
 # Between sweeps it is the sensors of light and heat that disagree, and more points do not average that out.
 _SWEEP_ERROR, _POINTS_WORTH = 0.002, 20
 _MOST_POINTS = 400
+_DOUBTFUL = 0.005  # standard error of Pmp at STC
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,14 @@ class Observation:
     current: Floats  # A
     pmp: float  # W
     fit: SweepFit | None = None  # of this sweep by itself
+
+    @property
+    def too_dim(self) -> bool:
+        """Whether Rs shows too little in this sweep to give the power in full sun."""
+        if self.fit is None or self.conditions.irradiance >= 1000:
+            return False
+        more_current = self.fit.curve.imp * (1000 / self.conditions.irradiance - 1)
+        return self.fit.standard_errors["resistance_series"] * more_current > _DOUBTFUL * self.fit.curve.vmp
 
     @classmethod
     def of_sweep(cls, name: str, irradiance: float, fit: SweepFit) -> "Observation":

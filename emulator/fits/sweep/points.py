@@ -13,6 +13,7 @@ from ...errors import InputError
 Mask = NDArray[np.bool_]
 
 MIN_POINTS = 5
+_MEDIAN_STEP = 0.954  # the median distance between two draws of normal noise, in standard deviations
 _OVERFLOW = 1e30  # instruments write 9.9e37 for a reading that they could not take
 
 
@@ -45,6 +46,11 @@ def running_median(values: Floats, reach: int) -> Floats:
 def without_spikes(values: Floats, reach: int) -> Floats:
     """A running median that leaves a falling sequence exactly as it is, its ends included."""
     return running_median(np.r_[[values[0]] * reach, values, [values[-1]] * reach], reach)[reach : len(values) + reach]
+
+
+def noise_level(errors: Floats) -> float:
+    """The standard deviation of the scatter from point to point, which a smooth misfit hardly adds to."""
+    return float(np.median(np.abs(np.diff(errors)))) / _MEDIAN_STEP if len(errors) > 1 else 0.0
 
 
 def as_arrays(voltage: ArrayLike, current: ArrayLike) -> tuple[Floats, Floats]:

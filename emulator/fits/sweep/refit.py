@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 from warnings import warn
 
-import numpy as np
-
 from ...curves import Parameters
 from ...curves.double_diode import DoubleDiodeParameters
 from ...datasheets.datasheet import Datasheet
@@ -20,13 +18,13 @@ from ...models.translation_tuning import parameters_at_stc
 from ...sweeps.sweep import Sweep
 from ..datasheet import fit_quietly
 from .fit import fit_measured
-from .joint import fit_jointly, spans
+from .joint import fit_jointly
 from .matrix import Matrix
 from .observations import Misses, Observation, model_misses
+from .refit_remarks import check_stated, doubts_about, what_changed
 from .result import SweepFit
+from .uncertainty import undetermined_warning
 
-_REPEATS = 1.03  # sweeps whose Isc differ by less than this factor were taken in the same light
-_POOR = 0.02  # RMS error of Pmp
 _SHAPE_NAMES = {"saturation_current", "resistance_series", "nNsVth"}
 
 
@@ -62,33 +60,33 @@ def refit_module(
             raise InputError(f"--{name} {options[name]} is for one sweep: leave it out, or give one sweep at a time.")
     notes: list[str] = []
     warnings: list[str] = []
+    if base and (technology or cells not in (None, base.cells)):
+        notes.append(f"The module's own cells and technology count: {base.cells} in series, {base.technology}.")
     observations = _observe(measurements, base.cells if base else cells, options, notes, warnings)
-    own_warnings = _check_stated(measurements, observations, module is not None, notes)
+    own_warnings = check_stated(measurements, observations, module is not None, notes)
 
     nearest = min(observations, key=lambda seen: _distance_from_stc(seen.conditions))
-    at = nearest.conditions
-    cells = cells or (nearest.fit.cells if nearest.fit else None)
+    if nearest.fit and not technology:
+        cells = nearest.fit.cells
+    cells = cells or next((sweep.cells for sweep in measurements if isinstance(sweep, Sweep) and sweep.cells), None)
     found = _one_diode(nearest)
     old = base or _typical(found, nearest, cells, technology, notes, own_warnings)
-    translation = old.translation
-    assert isinstance(translation, Translation)
-    stc = parameters_at_stc(translation, found, at.irradiance / 1000, at.temperature)
-    jointly = several or (base is not None and _leaves_shape_open(nearest.fit))
-    if jointly:
-        stc, translation = fit_jointly(old.parameters, translation, observations, stc)
-    notes.append(_what_changed(observations, translation, base is not None))
+    stc, translation, exact = _carried_to_stc(old, found, nearest, observations, base is not None)
+    if not (exact or several):
+        notes.append("What the sweep leaves open was kept near the module's own values.")
+    notes.append(what_changed(observations, translation, base is not None))
 
     name = old.name if base is None or old.name.endswith("(refitted)") else f"{old.name} (refitted)"
     new = replace(old, parameters=stc, translation=translation, name=name, method="refit", notes=(), warnings=())
     model: Module | DoubleDiodeModule = new
     if nearest.fit and isinstance(nearest.fit.parameters, DoubleDiodeParameters):
-        model = DoubleDiodeModule(nearest.fit.parameters, at, new)
+        model = DoubleDiodeModule(nearest.fit.parameters, nearest.conditions, new)
     after = model_misses(model, observations)
-    own_warnings += _doubts(base, new, observations, after)
+    own_warnings += doubts_about(base, new, observations, after)
     for warning in own_warnings:
         warn(warning, PvemuWarning, stacklevel=2)
     before = model_misses(module, observations) if module else None
-    fit = None if jointly else nearest.fit
+    fit = nearest.fit if exact else None
     return Refit(model, fit, tuple(observations), before, after, tuple(notes), (*warnings, *own_warnings))
 
 
@@ -139,32 +137,10 @@ def _observe(
         observations.append(Observation.of_sweep(name, irradiance, fit))
         notes += (prefix + note for note in (*measured.notes, *fit.notes))
         # What one of several sweeps leaves undetermined, the others may settle.
-        doubts = fit.warnings[: -1 if fit.undetermined and prefix else None]
+        settled = undetermined_warning(fit.undetermined) if fit.undetermined and prefix else None
+        doubts = [warning for warning in fit.warnings if warning != settled]
         warnings += (prefix + warning for warning in (*measured.warnings, *doubts))
     return observations
-
-
-def _check_stated(
-    measurements: Sequence[Sweep | Matrix], observations: Sequence[Observation], has_module: bool, notes: list[str]
-) -> list[str]:
-    """Warnings for conditions that had to be assumed. For a new model from one sweep, that is only a note."""
-    sweeps = [measured for measured in measurements if isinstance(measured, Sweep)]
-    currents = [seen.fit.curve.isc if seen.fit else seen.current[0] for seen in observations]
-    no_light = [sweep for sweep in sweeps if sweep.irradiance is None]
-    if no_light and max(currents) > _REPEATS * min(currents):
-        raise InputError(
-            f"{no_light[0].name or 'A sweep'} does not say its irradiance, and the measurements were not taken in the "
-            "same light. Give -G once for each sweep, in their order, or refit one at a time."
-        )
-    assumed = ["1000 W/m2 (-G sets it)"] * bool(no_light)
-    assumed += ["25 degC (-T sets it)"] * any(sweep.temperature is None for sweep in sweeps)
-    if not assumed:
-        return []
-    text = f"Where a sweep does not say, it was taken to be at {' and '.join(assumed)}."
-    if has_module or len(measurements) > 1:
-        return [f"{text} If that is wrong, so is the model."]
-    notes.append(text)
-    return []
 
 
 def _one_diode(seen: Observation) -> Parameters:
@@ -183,42 +159,29 @@ def _typical(
     notes: list[str],
     warnings: list[str],
 ) -> Module:
-    module = Module.from_parameters(found, *seen.conditions[:2], cells=cells, technology=technology)
+    module = Module.from_parameters(found, *seen.conditions[:2], name=seen.name, cells=cells, technology=technology)
     notes.append(f"With no module to start from, a typical one stood in: {module.technology}, {module.cells} cells.")
     warnings += module.warnings
     return module
 
 
-def _leaves_shape_open(fit: SweepFit | None) -> bool:
-    """As in dim light, where Rs hardly shows. A swarm's result, or one with two diodes, is kept as it was asked for."""
-    if fit is None or (fit.method, fit.objective, len(fit.parameters)) != ("auto", "current", 5):
-        return False
-    return bool(_SHAPE_NAMES.intersection(fit.undetermined))
-
-
-def _what_changed(observations: Sequence[Observation], laws: Translation, has_module: bool) -> str:
-    heat, light = spans(observations)
-    kept = "the module's own" if has_module else "typical"
-    return (
-        f"The answer to heat is {'fitted' if heat else kept} (Isc {laws.alpha_isc:+.3g} %/K, Voc {laws.beta_voc:+.3g} "
-        f"%/K), and the answer to dim light is {'fitted' if light else kept}."
-    )
-
-
-def _doubts(old: Module | None, new: Module, observations: Sequence[Observation], after: Misses) -> list[str]:
-    doubts = []
-    if old is not None:
-        isc, voc = new.curve().isc / old.curve().isc, new.curve().voc / old.curve().voc
-        if not (0.7 < isc < 1.15 and 0.85 < voc < 1.08):
-            doubts.append(
-                f"At STC the refitted Isc is {isc:.0%} and Voc {voc:.0%} of the module's, which is more than ageing "
-                "explains. Check the irradiance, the temperature, and that it is this module and only one."
-            )
-    if len(observations) > 1 and after.pmp_error > _POOR:
-        worst = int(np.abs(after.pmp_errors).argmax())
-        seen = observations[worst]
-        doubts.append(
-            f"No one module fits all the measurements: Pmp is off by {after.pmp_errors[worst]:+.1%} for {seen.name} at "
-            f"{seen.conditions.irradiance:g} W/m2 and {seen.conditions.temperature:g} degC. Check those two for each."
-        )
-    return doubts
+def _carried_to_stc(
+    old: Module, found: Parameters, nearest: Observation, observations: Sequence[Observation], has_module: bool
+) -> tuple[Parameters, Translation, bool]:
+    """The new module's parameters and laws, and whether they keep exactly what was found in one sweep."""
+    laws, fit, at = old.translation, nearest.fit, nearest.conditions
+    assert isinstance(laws, Translation)
+    alone = fit is not None and len(observations) == 1
+    # A swarm's result, or one with two diodes, is kept as it was asked for.
+    may_give = fit is None or (fit.method, fit.objective, len(fit.parameters)) == ("auto", "current", 5)
+    must_be_exact = alone and not (has_module and may_give)
+    try:
+        stc = parameters_at_stc(laws, found, at.irradiance / 1000, at.temperature)
+    except InputError:
+        if must_be_exact:
+            raise
+        return *fit_jointly(old.parameters, laws, observations, old.parameters), False
+    shape_open = nearest.too_dim or (fit and _SHAPE_NAMES.intersection(fit.undetermined))
+    if must_be_exact or (alone and not shape_open):
+        return stc, laws, True
+    return *fit_jointly(old.parameters, laws, observations, stc), False

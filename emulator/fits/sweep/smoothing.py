@@ -1,28 +1,29 @@
 """A sweep as a curve that a source can draw, with no model behind it: never rising, and from axis to axis."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...curves import Floats
 from ...errors import InputError
-from .points import Mask, Points, without_spikes
+from .points import MIN_POINTS, Points, without_spikes
 
 _BIN = 0.006  # along the curve, which is 2 long
 _MIN_TO_SMOOTH = 30  # on fewer points, noise cannot be told from shape
 _SPIKE = 0.02  # of Isc
+_SPIKE_ROUNDS = 4
 _DRAWN_POINTS = 200
 _MARGIN = 0.1  # of Voc and Isc: points further outside the power quadrant have no bearing on it
 
 
-def smooth_outline(points: Points) -> tuple[Floats, Floats]:
-    """Rising voltages [V] from 0 to Voc, and their currents [A]."""
+def smooth_outline(points: Points) -> tuple[Floats, Floats, int]:
+    """Rising voltages [V] from 0 to Voc, their currents [A], and how many spikes were left out."""
     from scipy.interpolate import PchipInterpolator
     from scipy.optimize import isotonic_regression
 
     median = without_spikes(points.i, 2)
     inside = np.flatnonzero((points.v >= -_MARGIN) & (median >= -_MARGIN))
-    keep = np.zeros(len(points), dtype=bool)
-    keep[max(inside[0] - 1, 0) : inside[-1] + 2] = True
-    points = points.where(keep & ~_spikes(points, median))
+    near = points.where(np.arange(len(points))[max(inside[0] - 1, 0) : inside[-1] + 2])
+    points = _in_falling_order(near)
     v, i = _denoised(points.v, points.i)
 
     v, which = np.unique(v.round(6), return_inverse=True)
@@ -38,14 +39,21 @@ def smooth_outline(points: Points) -> tuple[Floats, Floats]:
     drawn = np.interp(np.linspace(along[0], along[-1], _DRAWN_POINTS), along, fine)
     drawn = np.unique(np.r_[drawn[:-1], v[(v > 0) & (v < voc - 1e-6)]].round(6))
     amps = np.minimum.accumulate(np.maximum(between(drawn), 0.0))
-    return np.r_[drawn[amps > 0], voc] * points.volts, np.r_[amps[amps > 0], 0.0] * points.amps
+    return np.r_[drawn[amps > 0], voc] * points.volts, np.r_[amps[amps > 0], 0.0] * points.amps, len(near) - len(points)
 
 
-def _spikes(points: Points, median: Floats) -> Mask:
-    """Points well out of the falling order. The first has no neighbour before it, so the next ones judge it."""
-    off = np.abs(points.i - median)
-    off[0] = max(median[2] - points.i[0], 0.0)
-    return np.asarray(off > max(_SPIKE, 6 * float(np.quantile(off, 0.75))))
+def _in_falling_order(points: Points) -> Points:
+    """Without spikes. The worst of each neighbourhood goes first, since it makes its neighbours look wrong too."""
+    for _ in range(_SPIKE_ROUNDS):
+        median = without_spikes(points.i, 2)
+        off = np.abs(points.i - median)
+        off[0] = max(median[2] - points.i[0], 0.0)  # it has no neighbour before it, so the next ones judge it
+        worst = off >= sliding_window_view(np.pad(off, 2), 5).max(axis=1)
+        spikes = worst & (off > max(_SPIKE, 6 * float(np.quantile(off, 0.75))))
+        if not spikes.any() or len(points) - spikes.sum() < MIN_POINTS:
+            break
+        points = points.where(~spikes)
+    return points
 
 
 def _denoised(v: Floats, i: Floats) -> tuple[Floats, Floats]:
