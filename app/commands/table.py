@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import click
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError
 from ...emulator.files.atomic import write_text
+from ...emulator.interfaces import Conditions
 from ...emulator.tables import Table
 from ..array_options import array_options, build_array
 from ..console import tell
@@ -40,19 +42,17 @@ def _numbers(_context: click.Context, _option: click.Parameter, texts: Sequence[
     "-G",
     "--irradiance",
     multiple=True,
-    default=["1000"],
     callback=_numbers,
     metavar="W_M2",
-    help="In the module's plane.  [default: 1000]",
+    help="In the module's plane.  [default: 1000, or a sweep's own]",
 )
 @click.option(
     "-T",
     "--temperature",
     multiple=True,
-    default=["25"],
     callback=_numbers,
     metavar="DEGC",
-    help="Of the cells.  [default: 25]",
+    help="Of the cells.  [default: 25, or a sweep's own]",
 )
 @click.option("--points", default=128, show_default=True, metavar="N", help="Rows for each curve.")
 @array_options
@@ -75,17 +75,20 @@ def command(
 ) -> None:
     """Print the I-V table of MODULE as CSV, with its points where the curve bends.
 
-    MODULE is a datasheet file, a .PAN file, a model JSON or a name from the CEC library. Several -G or -T, repeated or
-    with commas, give a family of curves, and two more columns say which curve a row is on.
+    MODULE is a datasheet file, a .PAN file, a model JSON, a sweep or a name from the CEC library. Several -G or -T,
+    repeated or with commas, give a family of curves, and two more columns say which curve a row is on.
     """
-    conditions = list(itertools.product(irradiance, temperature))
-    if len(conditions) > _MOST_CURVES:
-        raise InputError(
-            f"That is {len(conditions)} curves, and a family has {_MOST_CURVES} at most. Give fewer -G or -T."
-        )
+    if (count := max(len(irradiance), 1) * max(len(temperature), 1)) > _MOST_CURVES:
+        raise InputError(f"That is {count} curves, and a family has {_MOST_CURVES} at most. Give fewer -G or -T.")
     if output is not None and plot is not None and output.resolve() == plot.resolve():
         raise InputError(f"The table and the plot would both go to {output}. Give them different names.")
+    for path in (output, plot):
+        if path is not None and path.is_file() and os.path.isfile(module) and path.samefile(module):
+            raise InputError(f"{path} is the module's own file, and would be lost. Choose another name.")
     model = build_array(resolve_model(module), **wiring)
+    usual = getattr(model, "measured_at", Conditions(1000.0, 25.0))
+    irradiance, temperature = irradiance or [usual.irradiance], temperature or [usual.temperature]
+    conditions = list(itertools.product(irradiance, temperature))
     curves = [model.curve(*condition) for condition in conditions]
     tables = [curve.table(points) for curve in curves]
     tell(getattr(model, "notes", ()), [*getattr(model, "warnings", ()), *_doubts(irradiance, curves, points)])
@@ -108,6 +111,8 @@ def _doubts(irradiances: Sequence[float], curves: Sequence[Curve], points: int) 
         doubts.append(
             f"-G is in W/m2, and {brightest:g} is nearly dark. If you meant suns or kW/m2, give {1000 * brightest:g}."
         )
+    elif not any(curve.pmp > 0 for curve in curves):
+        doubts.append("No light reaches the cells, so the table is all zeros.")
     if (peaks := max(len(curve.peaks) for curve in curves)) > 1 and points < 2 * peaks + 1:
         doubts.append(f"{points} points cannot show {peaks} peaks and the steps between them. Raise --points.")
     return doubts

@@ -1,7 +1,7 @@
 """I-V and P-V figures of one curve or a family."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,6 +12,7 @@ from ...emulator.tables import Table
 from .style import SERIES, new_figure, plain
 
 _MOST_DOTS = 300  # more table points than this would hide the line
+_DASHES = ("-", "--", ":", "-.")
 
 
 class Member(NamedTuple):
@@ -24,14 +25,13 @@ class Member(NamedTuple):
 def curves_figure(name: str, family: Sequence[Member]) -> Figure:
     """Current and power against voltage. The highest peak is a filled dot, and lower ones are rings."""
     figure, (current_axes, power_axes) = new_figure(1, 2, size=(11, 4.4), sharex=True)
-    colours = SERIES if len(family) <= len(SERIES) else colormaps["viridis"](np.linspace(0, 0.9, len(family)))
-    for (irradiance, temperature, curve, table), colour in zip(family, colours, strict=False):
+    for (irradiance, temperature, curve, table), (colour, dashes) in zip(family, _styles(family), strict=True):
         fine = curve.table(1024)
         volts = np.union1d(fine.voltage, np.linspace(0, curve.voc, 400))
         amps = np.interp(volts, fine.voltage, fine.current)
         label = f"{irradiance:g} W/m², {temperature:g} °C: {_watts(curve.pmp)} at {curve.vmp:.4g} V"
-        current_axes.plot(volts, amps, color=colour, linewidth=1.4)
-        power_axes.plot(volts, volts * amps, color=colour, linewidth=1.4, label=label)
+        current_axes.plot(volts, amps, color=colour, linestyle=dashes, linewidth=1.4)
+        power_axes.plot(volts, volts * amps, color=colour, linestyle=dashes, linewidth=1.4, label=label)
         for peak in curve.peaks:
             fill = colour if peak.voltage == curve.vmp else "white"
             for axes, height in ((current_axes, peak.current), (power_axes, peak.power)):
@@ -50,6 +50,19 @@ def curves_figure(name: str, family: Sequence[Member]) -> Figure:
     figure.legend(loc="outside lower center", ncols=columns, frameon=False)
     result: Figure = figure
     return result
+
+
+def _styles(family: Sequence[Member]) -> list[tuple[Any, str]]:
+    """A colour and dashes for each member. Where both conditions vary, colour is irradiance and dashes temperature."""
+    lights = list(dict.fromkeys(member.irradiance for member in family))
+    heats = list(dict.fromkeys(member.temperature for member in family))
+    if len(lights) > 1 and len(heats) <= len(_DASHES):
+        styles = [(lights.index(member.irradiance), heats.index(member.temperature)) for member in family]
+    else:
+        styles = [(index, 0) for index in range(len(family))]
+    count = max(styles)[0] + 1
+    colours = SERIES if count <= len(SERIES) else colormaps["viridis"](np.linspace(0, 0.9, count))
+    return [(colours[colour], _DASHES[dashes]) for colour, dashes in styles]
 
 
 def _watts(power: float) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -11,9 +12,10 @@ from ..curves import Curve
 from ..curves.scaled import scaled
 from ..errors import InputError
 from ..interfaces import Conditions, Model
-from .array_circuit import Group, circuit_curve
+from .array_circuit import String, circuit_curve
 
 MAX_SERIES, MAX_PARALLEL, MAX_BYPASS_DIODES = 1000, 1000, 200
+MAX_UNLIKE_GROUPS = 500  # counted once for each kind of string; the work grows with its square
 _THIN_FILMS = ("cdte", "cigs", "a-si")
 
 
@@ -47,9 +49,8 @@ class Array(Model):
         self.half_cut = bool(getattr(module, "half_cut", False) if half_cut is None else half_cut)
         self.shade: tuple[float, ...] | None = None if shade is None else self.checked_shade(shade)
 
-        wiring = [f"{self.series} in series"] * (self.series > 1) + [f"{self.parallel} in parallel"] * (
-            self.parallel > 1
-        )
+        counts = {"series": self.series, "parallel": self.parallel}
+        wiring = [f"{count} in {kind}" for kind, count in counts.items() if count > 1]
         self.name = ", ".join([module.name, *wiring, *["shaded"] * (min(self.shade or [1]) < 1)])
         self.notes: tuple[str, ...] = tuple(getattr(module, "notes", ()))
         self.warnings: tuple[str, ...] = tuple(getattr(module, "warnings", ()))
@@ -61,6 +62,11 @@ class Array(Model):
         """The module's [degC], if it has one."""
         return getattr(self.module, "noct_temperature", None)
 
+    @property
+    def measured_at(self) -> Conditions:
+        """Those of the module's sweep, if it is one; else STC."""
+        return getattr(self.module, "measured_at", Conditions(1000.0, 25.0))
+
     def curve(
         self, irradiance: float = 1000.0, temperature: float = 25.0, shade: Iterable[float] | None = None
     ) -> Curve:
@@ -68,10 +74,11 @@ class Array(Model):
         fractions = self.shade if shade is None else self.checked_shade(shade)
         if fractions is None:
             return scaled(self.module.curve(irradiance, temperature), self.series, self.parallel)
-        curves = {light: self.module.curve(irradiance * light, temperature) for light in set(fractions)}
-        if len(curves) == 1:
-            return scaled(curves[fractions[0]], self.series, self.parallel)
-        return circuit_curve(self._strings(fractions), curves, self.groups_per_module, self.bypass_drop)
+        if len(lights := set(fractions)) == 1:
+            return scaled(self.module.curve(irradiance * fractions[0], temperature), self.series, self.parallel)
+        strings = self._strings(fractions)
+        curves = {light: self.module.curve(irradiance * light, temperature) for light in lights}
+        return circuit_curve(strings, curves, self.groups_per_module, self.bypass_drop)
 
     def curve_at(self, conditions: Conditions) -> Curve:
         return self.curve(*conditions)
@@ -100,12 +107,22 @@ class Array(Model):
             )
         return fractions
 
-    def _strings(self, fractions: tuple[float, ...]) -> list[list[Group]]:
-        per_string = self.series * self.groups_per_module
-        repeats = 2 * per_string * self.parallel // len(fractions)
-        halves = [fraction for fraction in fractions for _ in range(repeats)]
-        groups = [(min(pair), max(pair)) for pair in zip(halves[::2], halves[1::2], strict=True)]
-        return [groups[start : start + per_string] for start in range(0, len(groups), per_string)]
+    def _strings(self, fractions: tuple[float, ...]) -> Counter[String]:
+        """How many strings there are of each kind. The order of the groups in a string makes no difference."""
+        given = len(fractions) // self.parallel
+        groups_each = self.series * self.groups_per_module // given  # 0 where a fraction is for half a group
+        strings: Counter[String] = Counter()
+        for start in range(0, len(fractions), given):
+            lights = fractions[start : start + given]
+            halves = zip(lights, lights, strict=True) if groups_each else zip(lights[::2], lights[1::2], strict=True)
+            groups = Counter((min(pair), max(pair)) for pair in halves)
+            strings[tuple(sorted((group, count * (groups_each or 1)) for group, count in groups.items()))] += 1
+        if (unlike := sum(map(len, strings))) > MAX_UNLIKE_GROUPS:
+            raise InputError(
+                f"The shade makes {unlike:,} differently lit groups of cells, and {MAX_UNLIKE_GROUPS} is the most. "
+                "Round the fractions to fewer levels."
+            )
+        return strings
 
     def to_dict(self) -> dict[str, Any]:
         return {

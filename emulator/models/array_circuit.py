@@ -4,7 +4,6 @@ Each level of light becomes a few hundred straight lines. Those add exactly, vol
 parallel, so nothing has to be solved and any kind of module will do.
 """
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -13,6 +12,7 @@ import numpy as np
 from ..curves import Curve, Floats, PointCurve
 
 Group = tuple[float, float]  # the light on the two halves under one bypass diode; equal unless the module is half-cut
+String = tuple[tuple[Group, int], ...]  # each kind of group, and how many of it are in series
 
 _POINTS = 512  # for each level; the lines then miss the module's curve by about 1e-6 of its Isc
 _REVERSE_VOLTS = np.linspace(1.0, 0.0, 5)[:-1]
@@ -28,25 +28,27 @@ class _Lines(NamedTuple):
 
 
 def circuit_curve(
-    strings: Sequence[Sequence[Group]], curves: Mapping[float, Curve], groups_per_module: int, bypass_drop: float
+    strings: Mapping[String, int], curves: Mapping[float, Curve], groups_per_module: int, bypass_drop: float
 ) -> Curve:
-    """Strings of groups in parallel, given a whole module's curve at each level of light."""
+    """So many strings of each kind in parallel, given a whole module's curve at each level of light."""
     voc, isc = max(curve.voc for curve in curves.values()), max(curve.isc for curve in curves.values())
     if not voc * isc > 0:
         return PointCurve([0.0], [0.0])
-    most_sunk = (2 * len(strings) + 1) * isc  # more than all other strings can drive through one half of a group
+    most_sunk = (
+        2 * sum(strings.values()) + 1
+    ) * isc  # more than all other strings can drive through one half of a group
     levels = {
         light: _group_lines(curve, groups_per_module, bypass_drop, most_sunk, _LEAK * isc / voc)
         for light, curve in curves.items()
     }
     groups = {
         (upper, lower): levels[upper] if upper == lower else _in_parallel([(levels[upper], 0.5), (levels[lower], 0.5)])
-        for upper, lower in {group for string in strings for group in string}
+        for upper, lower in {group for string in strings for group, _ in string}
     }
 
     branches, corners = [], []
-    for string, count in Counter(tuple(sorted(string)) for string in strings).items():
-        parts = [(groups[group], float(times)) for group, times in Counter(string).items()]
+    for string, count in strings.items():
+        parts = [(groups[group], float(times)) for group, times in string]
         branch = _in_series(parts)
         branches.append((branch, float(count)))
         corners.append(_voltage_at(branch, np.array([part.current[0] for part, _ in parts])))

@@ -105,3 +105,14 @@ def test_darkness_is_a_table_of_zeros():
 def test_refuses_a_count_that_makes_no_table(points):
     with pytest.raises(InputError, match="whole number of points from 3"):
         DiodeCurve(MODULE).table(points)
+
+
+@pytest.mark.parametrize("points", [16, 32, 128, 1024])
+def test_a_very_soft_curve_is_straddled_and_keeps_its_ends_and_peak(gain, largest_error, points):
+    curve = DiodeCurve(Parameters(1.3, 2e-9, 17.0, 260.0, 4.0))
+    table = curve.table(points)
+    above = table.current - curve.current(table.voltage)
+    assert gain(curve, points) > 8
+    assert 0 < above.max() < 1.1 * largest_error(curve, table.voltage, table.current)
+    assert np.count_nonzero(np.abs(above) < 1e-12) == 3
+    assert PointCurve(table.voltage, table.current).pmp == pytest.approx(curve.pmp, rel=1e-12)
