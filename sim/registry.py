@@ -1,7 +1,7 @@
 """Simulated instruments by name."""
 
 import importlib
-from typing import Any
+from typing import Any, cast
 
 from ..emulator.clock import Clock
 from ..emulator.errors import InputError
@@ -22,15 +22,14 @@ TRACER_NAMES = ("keithley-2400", "keithley-2450", "rigol-dl3000", "iv-swinger2")
 
 
 def instrument_class(name: str) -> type[SimulatedInstrument]:
-    found: type[SimulatedInstrument]
     if name in SOURCE_NAMES:
         module = importlib.import_module(f".sources.{name.replace('-', '_')}", __package__)
-        found = getattr(module, _SOURCE_CLASSES[name])
-    elif name in TRACER_NAMES:
-        found = importlib.import_module(".tracers", __package__).TRACERS[name]
-    else:
-        raise InputError(f"There is no simulated {name!r}. Choose from {', '.join(SOURCE_NAMES + TRACER_NAMES)}.")
-    return found
+        return cast(type[SimulatedInstrument], getattr(module, _SOURCE_CLASSES[name]))
+    if name in TRACER_NAMES:
+        from .tracers import TRACERS
+
+        return TRACERS[name]
+    raise InputError(f"There is no simulated {name!r}. Choose from {', '.join(SOURCE_NAMES + TRACER_NAMES)}.")
 
 
 def create_instrument(

@@ -17,7 +17,13 @@ _SIGNAL_POLL_S = 0.2  # Windows delivers Ctrl-C only between waits
 
 @click.group()
 def command() -> None:
-    """Simulated instruments, for pvemu or any other client."""
+    """Simulated instruments, for pvemu or any other client.
+
+    \b
+    Examples:
+      pvemu sim list
+      pvemu sim serve keysight-pv8900 --tcp 0 --load resistor:3.5
+    """
 
 
 @command.command("list")

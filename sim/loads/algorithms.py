@@ -63,6 +63,7 @@ class IncrementalConductance(HillClimber):
 
     _BALANCED = 0.1  # |dI/dV + I/V| under this share of I/V counts as zero
     _UNCHANGED = 0.003  # so does a change of current under this share of it
+    _resting: bool
 
     def _decide(self, voltage: float, current: float) -> int:
         dv, di = voltage - self._voltage, current - self._current

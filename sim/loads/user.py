@@ -25,7 +25,8 @@ class UserAlgorithm:
         if not callable(getattr(algorithm, "step", None)):
             raise InputError(f"{self._name} cannot be a load: it needs a method {_CONTRACT}.")
         code = getattr(inspect.unwrap(algorithm.step), "__code__", None)
-        self._file, self._line = (code.co_filename, code.co_firstlineno) if code else (self._name, None)
+        self._file: str = code.co_filename if code else self._name
+        self._line: int | None = code.co_firstlineno if code else None
 
     def reset(self) -> None:
         if hasattr(self._algorithm, "reset"):
