@@ -85,6 +85,8 @@ def _counted(cells: int) -> str:
 
 def _coefficients(sheet: Datasheet, typical: Technology, notes: list[str]) -> tuple[float, float, float]:
     alpha, beta, gamma = sheet.alpha_isc, sheet.beta_voc, sheet.gamma_pmp
+    if alpha is not None and beta is not None and gamma is not None:
+        return alpha, beta, gamma
     if alpha is None:
         alpha = typical.alpha_isc
     if beta is None:
@@ -93,6 +95,6 @@ def _coefficients(sheet: Datasheet, typical: Technology, notes: list[str]) -> tu
     if gamma is None:
         gamma = typical.gamma_pmp + (beta - typical.beta_voc) * _GAMMA_PER_BETA + alpha - typical.alpha_isc
     values = {"alpha_isc": alpha, "beta_voc": beta, "gamma_pmp": gamma}
-    if assumed := [f"{key} = {value:.3g} %/K" for key, value in values.items() if getattr(sheet, key) is None]:
-        notes.append(f"Assumed {', '.join(assumed)}.")
+    assumed = [f"{key} = {value:.3g} %/K" for key, value in values.items() if getattr(sheet, key) is None]
+    notes.append(f"Assumed {', '.join(assumed)}.")
     return alpha, beta, gamma

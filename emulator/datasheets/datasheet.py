@@ -58,7 +58,8 @@ class Datasheet:
     warnings: tuple[str, ...] = field(init=False, compare=False, repr=False)
 
     def __init__(self, voc: Any = None, isc: Any = None, vmp: Any = None, imp: Any = None, **others: Any) -> None:
-        vars(self).update(_parse([("voc", voc), ("isc", isc), ("vmp", vmp), ("imp", imp), *others.items()]))
+        items = [("voc", voc), ("isc", isc), ("vmp", vmp), ("imp", imp), *others.items()]
+        vars(self).update(_parse(_gather(items, {}), [], []))
 
     @classmethod
     def from_items(
@@ -69,9 +70,15 @@ class Datasheet:
         default_name: str = "",
     ) -> Datasheet:
         """From (key, value) pairs, with whatever their reader has to say about them."""
-        values = _parse(items, default_name)
+        return cls.from_keys(_gather(items, {}), notes, warnings, default_name)
+
+    @classmethod
+    def from_keys(
+        cls, given: dict[str, Any], notes: Iterable[str] = (), warnings: Iterable[str] = (), default_name: str = ""
+    ) -> Datasheet:
+        """As `from_items`, and quicker, for a reader that has every value under its proper key."""
         sheet = cls.__new__(cls)
-        vars(sheet).update(values, notes=(*notes, *values["notes"]), warnings=(*warnings, *values["warnings"]))
+        object.__setattr__(sheet, "__dict__", _parse(given, [*notes], [*warnings], default_name))
         return sheet
 
     @property
@@ -118,19 +125,21 @@ def _gather(items: Iterable[tuple[str, Any]], given: dict[str, Any]) -> dict[str
     return given
 
 
-def _parse(items: Iterable[tuple[str, Any]], default_name: str = "") -> dict[str, Any]:
-    given = _gather(items, {})
-    if missing := [key for key in _POINT_UNITS if key not in given]:
-        raise InputError(f"The datasheet lacks {', '.join(missing)}: voc, isc, vmp and imp at STC are all required.")
-    voc, isc, vmp, imp = (quantity(key, given[key], units) for key, units in _POINT_UNITS.items())
+def _parse(given: dict[str, Any], notes: list[str], warnings: list[str], default_name: str = "") -> dict[str, Any]:
+    """Every field of a Datasheet."""
+    if not given.keys() >= _POINT_UNITS.keys():
+        missing = ", ".join(key for key in _POINT_UNITS if key not in given)
+        raise InputError(f"The datasheet lacks {missing}: voc, isc, vmp and imp at STC are all required.")
+    values: dict[str, Any] = {key: quantity(key, given[key], units) for key, units in _POINT_UNITS.items()}
+    voc, isc, vmp, imp = values.values()
     checks.check_points(voc, isc, vmp, imp)
-    notes: list[str] = []
-    warnings = checks.doubt_points(voc, isc, vmp, imp, quantity("pmp", given["pmp"], WATTS) if "pmp" in given else None)
-    values: dict[str, Any] = {"voc": voc, "isc": isc, "vmp": vmp, "imp": imp}
+    pmp = quantity("pmp", given["pmp"], WATTS) if "pmp" in given else None
+    warnings += checks.doubt_points(voc, isc, vmp, imp, pmp)
 
-    for alias, key, reference, unit in (("alpha_sc", "alpha_isc", isc, "A/K"), ("beta_oc", "beta_voc", voc, "V/K")):
-        if alias in given:
-            _gather([(key, _pvlib_coefficient(alias, given[alias], reference, unit, notes))], given)
+    if "alpha_sc" in given:
+        _gather([("alpha_isc", _pvlib_coefficient("alpha_sc", given["alpha_sc"], isc, "A/K", notes))], given)
+    if "beta_oc" in given:
+        _gather([("beta_voc", _pvlib_coefficient("beta_oc", given["beta_oc"], voc, "V/K", notes))], given)
     references = (("alpha_isc", isc, AMPS), ("beta_voc", voc, VOLTS), ("gamma_pmp", vmp * imp, WATTS))
     for key, reference, units in references:
         values[key] = coefficient(key, given[key], reference, units) if key in given else None
@@ -146,11 +155,16 @@ def _parse(items: Iterable[tuple[str, Any]], default_name: str = "") -> dict[str
     values["technology"] = technology_named(str(given["technology"])) if "technology" in given else None
     values["noct"] = _noct_row(given, voc, isc)
     values["half_cut"] = _yes_or_no("half_cut", given["half_cut"]) if "half_cut" in given else None
-    name, maker = (" ".join(str(given.get(key, "")).split()) for key in ("name", "manufacturer"))
-    name = name if name.startswith(maker) else f"{maker} {name}".strip()
-    name = name.encode(errors="replace").decode()  # a command line in another code page holds unwritable characters
-    values["name"] = name or default_name or f"{vmp * imp:.4g} W module"
-    return {**values, "notes": tuple(notes), "warnings": tuple(warnings)}
+    values["name"] = _name(given) or default_name or f"{vmp * imp:.4g} W module"
+    values["notes"], values["warnings"] = tuple(notes), tuple(warnings)
+    return values
+
+
+def _name(given: Mapping[str, Any]) -> str:
+    name = " ".join(str(given.get("name", "")).split())
+    if "manufacturer" in given and not name.startswith(maker := " ".join(str(given["manufacturer"]).split())):
+        name = f"{maker} {name}".strip()
+    return name.encode(errors="replace").decode()  # a command line in another code page holds unwritable characters
 
 
 def _pvlib_coefficient(alias: str, value: Any, reference: float, unit: str, notes: list[str]) -> Any:

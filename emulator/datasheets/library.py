@@ -5,6 +5,8 @@ import difflib
 import importlib.util
 import re
 from functools import cache
+from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 from ..errors import InputError
@@ -27,15 +29,17 @@ _SUGGESTIONS = 5
 
 
 @cache
-def _rows() -> dict[str, list[str]]:
+def _rows() -> dict[str, tuple[str, ...]]:
     spec = importlib.util.find_spec("pvlib")
     files = sorted(Path(spec.origin).parent.glob("data/*cec-modules*.csv")) if spec and spec.origin else []
     if not files:
         raise InputError("The CEC module library comes with pvlib and was not found. Reinstall pvlib.")
     with files[-1].open(encoding="utf-8", errors="replace", newline="") as file:
-        header, _units, _variables, *rows = csv.reader(file)
-    name, *others = (header.index(column) for column in _COLUMNS)
-    return {row[name]: [row[index] for index in others] for row in rows}
+        lines = csv.reader(file)
+        header, _units, _variables = islice(lines, 3)
+        name, *others = (header.index(column) for column in _COLUMNS)
+        pick = itemgetter(*others)
+        return {row[name]: pick(row) for row in lines}
 
 
 def _squeezed(text: str) -> str:
@@ -88,7 +92,7 @@ def library_datasheet(name: str) -> Datasheet:
     spelt = [match for match in same if re.sub(r"\W", "_", match.casefold()) == underscored]
     model = [match for match in found if f" {match.casefold()}".endswith(f" {name.strip().casefold()}")]
     found = spelt or same or model or found
-    if len(found) == 1 or (spelt and len({tuple(_rows()[match]) for match in spelt}) == 1):
+    if len(found) == 1 or (spelt and len({_rows()[match] for match in spelt}) == 1):
         return _datasheet(found[0], () if same else (f"Took {name!r} as {found[0]} from the CEC library.",))
     listed = "".join(f"\n  {match}" for match in found[:_SUGGESTIONS] or similar_names(name))
     if found:
@@ -102,4 +106,4 @@ def _datasheet(name: str, notes: tuple[str, ...] = ()) -> Datasheet:
     cells, voc, isc, vmp, imp, alpha, beta, gamma, noct = map(float, numbers)
     values = {"name": name, "technology": technology, "cells": cells, "voc": voc, "isc": isc, "vmp": vmp, "imp": imp}
     values |= {"alpha_isc": 100 * alpha / isc, "beta_voc": 100 * beta / voc, "gamma_pmp": gamma, "noct": noct}
-    return Datasheet.from_items(values.items(), notes)
+    return Datasheet.from_keys(values, notes)

@@ -15,6 +15,7 @@ CELSIUS = {"": 1.0, "c": 1.0}
 PERCENT = {"": 1.0, "%": 1.0}
 IRRADIANCE = {"": 1.0, "w/m2": 1.0, "wm2": 1.0}
 
+_MOST_CELLS = 100_000
 _DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 _NUMBER = re.compile(r"([+-]?) ?(\d+(?:[.,]\d*)?|[.,]\d+)(e[+-]?\d+)? ?(\D.*)?")
 _TOLERANCE = re.compile(r"\(? ?(±|\+/?-) ?\d+([.,]\d+)? ?%?")
@@ -36,8 +37,6 @@ def plain_unit(text: str) -> str:
 
 def split_value(key: str, value: object) -> tuple[float, str]:
     """The finite number and the plain unit, which is empty for a bare number."""
-    if type(value) is float and math.isfinite(value):  # the quick way for a library of thousands
-        return value, ""
     unit = ""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = math.inf if isinstance(value, int) and value.bit_length() > 1000 else float(value)
@@ -53,6 +52,8 @@ def split_value(key: str, value: object) -> tuple[float, str]:
 
 def quantity(key: str, value: object, units: Mapping[str, float]) -> float:
     """The value in the first of `units`, which is also what a bare number means."""
+    if type(value) is float and math.isfinite(value):  # the quick way, for a batch of thousands
+        return value
     number, unit = split_value(key, value)
     if unit not in units:
         expected = list(units)[1].upper() if len(units) > 1 else "a bare number"
@@ -62,6 +63,8 @@ def quantity(key: str, value: object, units: Mapping[str, float]) -> float:
 
 def coefficient(key: str, value: object, reference: float, units: Mapping[str, float]) -> float:
     """A temperature coefficient in %/K. One in `units` per kelvin is taken relative to `reference`."""
+    if type(value) is float and math.isfinite(value):
+        return value
     number, unit = split_value(key, value)
     if unit in ("", "%/k", "%"):
         return number
@@ -75,10 +78,12 @@ def coefficient(key: str, value: object, reference: float, units: Mapping[str, f
 
 def cell_count(value: object) -> int:
     """A count such as 72, "144 (6 x 24)", "120 half-cut cells" or "6 x 10"."""
+    if type(value) is float and value.is_integer() and 1 <= value <= _MOST_CELLS:
+        return int(value)
     if isinstance(value, str) and (grid := re.fullmatch(r"(\d{1,4}) ?[x\u00d7*] ?(\d{1,4})", plain_text(value))):
         value = int(grid[1]) * int(grid[2])
     number, rest = split_value("cells", value)
     described = not rest or re.search(r"cell|half|pcs|series|\d[x\u00d7*]\d", rest)
-    if not (described and number.is_integer() and 1 <= number <= 100_000) or re.match(r"[x\u00d7*]", rest):
-        raise InputError(f"cells must be a whole number from 1 to 100000, not {value!r}.")
+    if not (described and number.is_integer() and 1 <= number <= _MOST_CELLS) or re.match(r"[x\u00d7*]", rest):
+        raise InputError(f"cells must be a whole number from 1 to {_MOST_CELLS}, not {value!r}.")
     return int(number)

@@ -35,7 +35,7 @@ class _Problem(NamedTuple):
 
 def fit_auto(sheet: Datasheet) -> Module:
     traits = traits_of(sheet)
-    return _module(sheet, traits, *_solve(_problem(sheet, traits), SCALAR))
+    return _module(sheet, traits, *_solve(_Problem(*_figures(sheet, traits)), SCALAR))
 
 
 def fit_auto_together(sheets: Sequence[Datasheet]) -> list[Module | InputError]:
@@ -43,7 +43,7 @@ def fit_auto_together(sheets: Sequence[Datasheet]) -> list[Module | InputError]:
     if not sheets:
         return []
     traits = [traits_of(sheet) for sheet in sheets]
-    columns = np.array([tuple(_problem(*pair)) for pair in zip(sheets, traits, strict=True)]).T.copy()
+    columns = np.array(list(map(_figures, sheets, traits))).T.copy()
     stc, translation, solved, heat_error = _solve(_Problem(*columns), VECTOR)
     rows = np.array(np.broadcast_arrays(*stc, *vars(translation).values(), solved, heat_error)).T.tolist()
     results: list[Module | InputError] = []
@@ -55,10 +55,10 @@ def fit_auto_together(sheets: Sequence[Datasheet]) -> list[Module | InputError]:
     return results
 
 
-def _problem(sheet: Datasheet, traits: Traits) -> _Problem:
-    dim_light = traits.shunt_exponent, traits.most_leak
+def _figures(sheet: Datasheet, traits: Traits) -> tuple[float, ...]:
+    """In the order of `_Problem`, as a plain tuple, which numpy reads several times faster."""
     coefficients = traits.alpha_isc, traits.beta_voc, traits.gamma_pmp
-    return _Problem(sheet.voc, sheet.isc, sheet.vmp, sheet.imp, traits.nnsvth, *coefficients, *dim_light)
+    return *sheet.points, traits.nnsvth, *coefficients, traits.shunt_exponent, traits.most_leak
 
 
 def _solve(given: _Problem, xp: Maths) -> tuple[Parameters, Translation, Number, Number]:
