@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache
+from itertools import islice
 
 from .numbers import parse_number
 
@@ -11,6 +12,7 @@ _SEPARATORS = ("\t", ";", "|", ",")  # of two that do equally well, the earlier 
 _MOMENT = re.compile(r"\d{1,4}(?:[-/.:]\d{1,4}){1,2}(?:[T ]+\d\d?:\d\d[\d:.]*)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: [(\[][^()\[\]]{0,30}[)\]])?)')  # "U (V)" is one cell
 _MOST_LINES_IN_A_CELL = 50
+MOST_CELLS = 200_000  # of one record; a longer one is cut off one cell later, for callers to notice
 
 
 @cache
@@ -23,12 +25,16 @@ def split_record(record: str, separator: str) -> list[str]:
     """The cells of a record, without their quotes and padding. A stray quote is ordinary text."""
     if separator == SPACES:
         if not any(character in record for character in '"(['):
-            return record.split()
-        found = _SPACED_CELL.findall(record)
+            return record.split(None, MOST_CELLS)
+        pattern = _SPACED_CELL
     elif '"' not in record:
-        return [cell.strip() for cell in record.split(separator)]
+        return [cell.strip() for cell in record.split(separator, MOST_CELLS)]
     else:
-        found = _cell_pattern(separator).findall(" " + record)  # the space keeps an empty first cell
+        pattern, record = _cell_pattern(separator), " " + record  # the space keeps an empty first cell
+    if len(record) <= MOST_CELLS:
+        found = pattern.findall(record)
+    else:
+        found = [match.groups("") for match in islice(pattern.finditer(record), MOST_CELLS + 1)]
     return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in found]
 
 

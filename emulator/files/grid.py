@@ -17,9 +17,11 @@ from ..errors import InputError
 from .delimited import cut_column, find_separator, join_quoted_lines, split_record
 from .numbers import evident_decimal, likely_decimal, parse_number, parse_numbers
 from .text import decode, read_bytes
-from .workbook import is_workbook, read_sheets
+from .workbook import is_workbook, read_sheets, too_many_rows
 
 __all__ = ["Grid", "grid_from_text", "read_grids"]
+
+_ONE_QUOTED_CELL = re.compile(r'"(?:[^"]++|"")*+"')
 
 
 class _TextRows(Sequence[list[str]]):
@@ -86,15 +88,19 @@ class Grid:
         return likely_decimal(zip_longest(*sample, fillvalue=""), self.separator)
 
 
-def read_grids(path: str | Path, max_bytes: int, words: Collection[str] = ()) -> list[Grid]:
+def read_grids(
+    path: str | Path, max_bytes: int, words: Collection[str] = (), max_rows: int | None = None
+) -> list[Grid]:
     """One grid for a text file, or one for each sheet that holds anything. `words` is as for `read_text`."""
     data = read_bytes(path, max_bytes)
     if not is_workbook(data):
         text = decode(data, str(path), words)
         del data
+        if max_rows is not None and text.count("\n") > max_rows:
+            raise too_many_rows(str(path), max_rows)
         return [grid_from_text(text)]
     grids = []
-    for name, rows in read_sheets(data, str(path), max_bytes).items():
+    for name, rows in read_sheets(data, str(path), max_bytes, max_rows).items():
         if any(any(row[1:]) for row in rows):
             grids.append(Grid(rows, name))
         elif any(any(row) for row in rows):  # a CSV that was opened with the wrong separator lies in column A
@@ -113,8 +119,8 @@ def grid_from_text(text: str, name: str = "") -> Grid:
     first = 1 if declared else 0
     del lines[:first]
     sample = [lines[index] for index in _spread(len(lines))]
-    if all(re.fullmatch(r'"(?:[^"]|"")*+"|', line) for line in sample):  # that column A, saved as CSV again
-        lines = [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
+    if sum(map(bool, map(_ONE_QUOTED_CELL.fullmatch, sample))) > sum(map(bool, sample)) / 2:  # that column A, as CSV
+        lines = [line[1:-1].replace('""', '"') if _ONE_QUOTED_CELL.fullmatch(line) else line for line in lines]
         sample = [lines[index] for index in _spread(len(lines))]
     separator = declared[1] if declared else find_separator(sample)
     starts: Sequence[int] = range(first, first + len(lines))

@@ -12,6 +12,7 @@ _TIDY = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d"
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[.,'\u2019\s])\d{3}(?:(?P=mark)\d{3})*(?:(?!(?P=mark))[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a little over one, or over a thousand
+_ACCOUNTANTS_NEGATIVE = re.compile(r"\((\d+[.,][\d.,]+)\)|(\d+[.,][\d.,]+)-")  # (0.5) and 0.5-
 _LONGEST = 80
 
 
@@ -20,6 +21,8 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     cell = _tidy(cell)
     if len(cell) > _LONGEST:
         return None
+    if cell.endswith((")", "-")) and (negative := _ACCOUNTANTS_NEGATIVE.fullmatch(cell)):
+        cell = "-" + (negative[1] or negative[2])
     grouped = _GROUPED.fullmatch(cell)
     if grouped and not (grouped["mark"] == decimal and _EITHER_WAY.fullmatch(cell)):
         cell = cell.replace(grouped["mark"], "")

@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..files.atomic import write_text
 from ..files.csv_out import format_csv, plain_text
+from ..files.delimited import split_record
 from ..files.grid import Grid
 from .sweep import Sweep
 
@@ -43,7 +44,9 @@ def read_native(grid: Grid, name: str) -> Sweep | None:
     head = grid.rows[:_LONGEST_PREAMBLE]
     top = next((index for index, row in enumerate(head) if row[:2] == _COLUMNS), len(head))
     facts: dict[str, list[str]] = {}
-    for row in head[:top]:
+    for index, row in enumerate(head[:top]):
+        if not any(row[1:]) or "," in row[0]:  # a program that changed the separator has left the comments alone
+            row = split_record(grid.raw(index).rstrip(grid.separator), ",")
         if len(row) > 1 and row[1]:
             facts.setdefault(row[0].lstrip("# "), []).append(plain_text(row[1]))
     if FORMAT_KEY not in facts:

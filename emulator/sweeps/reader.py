@@ -19,6 +19,7 @@ from .reading.units import Unit
 from .sweep import Sweep
 
 MAX_BYTES = 25_000_000
+MAX_ROWS = 500_000
 _MOST_LISTED = 8
 
 
@@ -44,9 +45,10 @@ def read_sweep(
     if area is not None and not 0 < area < math.inf:
         raise InputError(f"--area must be above 0 cm2, not {area:g}.")
     columns = [None if column is None else str(column) for column in (voltage_column, current_column)]
-    grids = read_grids(path, MAX_BYTES, words.FOREIGN)
+    grids = read_grids(path, MAX_BYTES, words.FOREIGN, MAX_ROWS)
     try:
-        if sweep := read_native(grids[0], Path(path).stem):
+        sweep = read_native(grids[0], Path(path).stem)
+        if sweep and not any((*units, *columns)):
             return sweep
         with np.errstate(all="ignore"):  # absurd numbers overflow on their way to being refused
             sheets = [read_sheet(grid) for grid in grids]
@@ -172,7 +174,11 @@ def _left_out(chosen: Candidate) -> str:
     first, last = chosen.points[0], chosen.points[-1]
     voltage, current = chosen.pair.voltage.values, chosen.pair.current.values
     unread = np.flatnonzero(~(np.abs(voltage) < OVERFLOW) | ~(np.abs(current) < OVERFLOW))
-    skipped = {*lines[unread[(unread > first) & (unread < last)]].tolist()}
+    # Of curves side by side, one may simply be shorter.
+    reach = 0 if sum(column.label.role == "current" for column in chosen.block.columns) > 1 else len(lines)
+    if len(chosen.points) + len(unread) < len(lines):  # other curves lie above or below
+        reach = min(reach, 1)
+    skipped = {*lines[unread[(unread >= first - reach) & (unread <= last + reach)]].tolist()}
     skipped |= {line for line in chosen.block.damaged if lines[first] - 1 <= line <= lines[last] + 1}
     if not skipped:
         return ""

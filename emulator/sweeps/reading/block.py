@@ -33,3 +33,13 @@ class Block:
     damaged: list[int] = field(default_factory=list)  # lines inside the table that could not be read
     facts: list[tuple[str, str]] = field(default_factory=list)  # names and values that hold for this block alone
     rows: range = range(0)  # the rows of the grid that it covers, with its heading
+
+    @classmethod
+    def of(cls, labels: list[Label], values: list[Values], lines: int | list[int]) -> "Block":
+        """From lists that need not be equally long, all on one line or with a line for each point."""
+        length = max(map(len, values))
+        columns = [
+            Column(number, label, np.pad(own, (0, length - len(own)), constant_values=np.nan))
+            for number, (label, own) in enumerate(zip(labels, values, strict=True), start=1)
+        ]
+        return cls(columns, np.full(length, lines))

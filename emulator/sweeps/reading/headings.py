@@ -10,6 +10,7 @@ from .labels import only_units, read_label
 from .units import parse_unit
 
 _COMMENT_MARK = re.compile(r"^\s*(?:[#%!;*]+|//)\s*")
+_NUMBERED = re.compile(r"\W*(?:col(?:umn)?|label|spalte)[ .#]*(\d\d?)\s*[:=][\s,;]*(.*)", re.IGNORECASE)
 _ROWS_SEARCHED = 5
 
 
@@ -21,6 +22,8 @@ class Headings(NamedTuple):
 
 def find_headings(grid: Grid, above: list[int], filled: list[int]) -> Headings | None:
     """The headings of a table whose first rows fill the columns `filled`. `above` lists rows, the nearest first."""
+    if numbered := _numbered(grid, above):
+        return numbered
     rows = [(row, cells) for row in above[:_ROWS_SEARCHED] if (cells := _aligned(grid, row, filled))]
     for wanted in ({"voltage", "current"}, {"voltage"}, {"current"}):
         for depth, (_, cells) in enumerate(rows):
@@ -30,6 +33,16 @@ def find_headings(grid: Grid, above: list[int], filled: list[int]) -> Headings |
                 return _stacked(grid, rows, depth)
     if rows and rows[0][0] == above[0] and set(filled[1:]) <= set(rows[0][1]) and not _has_number(grid, rows[0][1]):
         return _stacked(grid, rows, 0)
+    return None
+
+
+def _numbered(grid: Grid, above: list[int]) -> Headings | None:
+    """A line for each column, as `Column 2: Current [mA]`."""
+    found = {row: match for row in above if (match := _NUMBERED.match(grid.raw(row)[:200]))}
+    first = int(all(int(match[1]) for match in found.values()))  # some count from 0
+    names = {int(match[1]) - first: " ".join(match[2].strip(",; ").split()) for match in found.values()}
+    if {"voltage", "current"} <= {read_label(name).role for name in names.values()}:
+        return Headings(names, {}, min(found))
     return None
 
 

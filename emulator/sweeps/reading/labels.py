@@ -70,6 +70,8 @@ def _role(name: str, found: set[str], unit: Unit | None) -> Role:
     telling = {word for word in found if len(word) > 1} | set(parts[:1])  # a lone letter counts only at the start
     if telling & (words.OTHER | words.IRRADIANCE | words.TEMPERATURE) and not (parts and parts[0] in _SYMBOLS):
         return "other"
+    if re.fullmatch(r"[VIvi]\(\w+\)", name):  # a circuit simulator's I(V1)
+        return _SYMBOLS[parts[0]]
     symbols = {_SYMBOLS[word] for word in found if word in _SYMBOLS}
     return symbols.pop() if len(symbols) == 1 else "unnamed"
 

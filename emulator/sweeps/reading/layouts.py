@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...files.delimited import MOST_CELLS
 from ...files.grid import Grid
 from .block import Block
-from .sideways import curves_in_rows, lists_in_cells, named_lists, tagged_numbers
+from .sideways import curves_in_rows, listed_pairs, lists_in_cells, named_lists
+from .tagged import named_numbers, numbers_with_units
 from .upright import UprightTables, classify
 
-MAX_ROWS = 500_000
 MAX_CELLS = 2_000_000
 
 
@@ -25,7 +26,13 @@ def read_sheet(grid: Grid) -> Sheet:
     blocks = blocks or UprightTables(grid, rows, kinds).blocks()
     if not any(map(is_named, blocks)):
         text = "\n".join(grid.raw(row) for row in range(len(rows)))
-        blocks = [block for block in named_lists(text) if is_named(block)] or tagged_numbers(grid) or blocks
+        blocks = (
+            list(filter(is_named, named_lists(text)))
+            or numbers_with_units(grid)
+            or list(filter(is_named, named_numbers(text)))
+            or listed_pairs(text)
+            or blocks
+        )
     return Sheet(grid, rows, blocks)
 
 
@@ -36,15 +43,13 @@ def is_named(block: Block) -> bool:
 def split_rows(grid: Grid) -> list[list[str]]:
     """All the rows, unless there are more than a sweep file may hold."""
     too_many = InputError(
-        f"it holds more than the limit of {MAX_ROWS:,} rows or {MAX_CELLS:,} cells. Cut it to the curve you need."
+        f"it holds more than the limit of {MAX_CELLS:,} cells, or {MOST_CELLS:,} in a row. Cut it to the curve you need."
     )
-    if len(grid.rows) > MAX_ROWS:
-        raise too_many
-    separator = grid.separator.strip(" ")
-    if separator and sum(grid.raw(row).count(separator) + 1 for row in range(len(grid.rows))) > MAX_CELLS:
-        raise too_many
-    rows = list(grid.rows[:])
-    # A table is as large as its longest row times its length.
-    if sum(map(len, rows)) > MAX_CELLS or len(rows) * max(map(len, rows), default=0) > 10 * MAX_CELLS:
+    rows, cells = [], 0
+    for index in range(len(grid.rows)):
+        rows.append(row := grid.rows[index])
+        if (cells := cells + len(row)) > MAX_CELLS or len(row) > MOST_CELLS:
+            raise too_many
+    if len(rows) * max(map(len, rows), default=0) > 10 * MAX_CELLS:  # a table is as wide as its longest row
         raise too_many
     return rows

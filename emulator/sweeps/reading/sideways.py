@@ -1,19 +1,19 @@
-"""Curves that run along a row, lie as lists in one cell, or carry their unit on every number."""
+"""Curves that run along a row, or lie in lists."""
 
 import re
 
 import numpy as np
 
 from ...files.grid import Grid
-from ...files.numbers import NUMBER, parse_number, parse_numbers
-from .block import Block, Column, Values
-from .labels import Label, read_label
-from .units import parse_unit
+from ...files.numbers import parse_numbers
+from .block import Block, Values
+from .labels import read_label
 from .upright import Kinds
 
 _LEAST_POINTS = 5
 _NAMED_LIST = re.compile(r"""([^\W\d][\w ()/]{0,40})["']?\s{0,9}[:=]\s{0,9}(?:np\.array\()?\[([^\[\]]*)\]""")
-_TAGGED = re.compile(rf"(?<![\w.])({NUMBER}) ?([mu\u00b5\u03bc]?[VA])(?![\w/])")
+_PLAIN = r"([-+]?\d{1,20}(?:\.\d{1,20})?(?:[eE][-+]?\d{1,2})?)"
+_PAIR = re.compile(rf"[(\[]\s*+{_PLAIN}\s*+,\s*+{_PLAIN}\s*+[)\]]|(?<![\w.]){_PLAIN}\*{_PLAIN}")
 
 
 def curves_in_rows(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> list[Block]:
@@ -32,7 +32,7 @@ def curves_in_rows(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> lis
         if {"voltage", "current"} <= {label.role for label in labels} or (bare and len(rows) < _LEAST_POINTS):
             start = min(min(kinds[row].numbers) for row in group)
             values = [parse_numbers(rows[row][start:], grid.decimal) for row in group]
-            block = _block(labels, values, grid.line(group[0]))
+            block = Block.of(labels, values, grid.line(group[0]))
             block.rows = range(group[0], group[-1] + 1)
             blocks.append(block)
     return blocks
@@ -50,7 +50,7 @@ def lists_in_cells(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> lis
             names = names if blocks or kind.numbers else cells
             continue
         named = dict(enumerate(names))
-        block = _block([read_label(named.get(index, "")) for index in lists], list(lists.values()), grid.line(row))
+        block = Block.of([read_label(named.get(index, "")) for index in lists], list(lists.values()), grid.line(row))
         block.facts = [(named.get(index, ""), cell) for index, cell in enumerate(cells) if cell and index not in lists]
         block.title = next((cell for _, cell in block.facts if grid.number(cell) is None), "")
         block.rows = range(row, row + 1)
@@ -66,43 +66,30 @@ def named_lists(text: str) -> list[Block]:
             if not groups or name.strip() in groups[-1]:
                 groups.append({})
             groups[-1][name.strip()] = values
-    return [_block([*map(read_label, group)], [*group.values()], 1) for group in groups if len(group) > 1]
+    return [Block.of([*map(read_label, group)], [*group.values()], 1) for group in groups if len(group) > 1]
 
 
-def tagged_numbers(grid: Grid) -> list[Block]:
-    """Lines such as `U = 12.1 V, I = 480 mA`, as a serial monitor shows them."""
-    points, lines = [], []
-    for row in range(len(grid.rows)):
-        found = [
-            (unit.quantity, unit.convert(value))
-            for number, symbol in _TAGGED.findall(grid.raw(row)[:300])
-            if (unit := parse_unit(symbol)) and (value := parse_number(number, grid.decimal)) is not None
-        ]
-        if len(found) == len(dict(found)) == 2 and read_label(grid.raw(row)).role != "summary":
-            points.append((dict(found)["voltage"], dict(found)["current"]))
-            lines.append(grid.line(row))
-    if len(points) < _LEAST_POINTS:
-        return []
-    block = _block([read_label("voltage [V]"), read_label("current [A]")], list(np.array(points).T), 1)
-    block.lines = np.array(lines)
-    return [block]
+def listed_pairs(text: str) -> list[Block]:
+    """`[[0, 8.2], [1, 8.1], ...]` and `0*8.2#1*8.1#...`. Any word between two pairs starts another curve."""
+    runs: list[tuple[int, list[tuple[float, float]]]] = []
+    end, line = 0, 1
+    for match in _PAIR.finditer(text):
+        between = text[end : match.start()]
+        line += between.count("\n")
+        if not runs or any(map(str.isalnum, between)):
+            runs.append((line, []))
+        runs[-1][1].append((float(match[1] or match[3]), float(match[2] or match[4])))
+        end, line = match.end(), line + match[0].count("\n")
+    unnamed = [read_label("")] * 2
+    return [Block.of(unnamed, list(np.array(pairs).T), line) for line, pairs in runs if len(pairs) >= _LEAST_POINTS]
 
 
 def _listed(cell: str) -> Values | None:
     if len(cell) < 2 * _LEAST_POINTS:
         return None
-    body = cell.strip("[](){} \n")
+    body = cell.strip("[](){},; \n")
     if not re.match(r"[-+\u2212.\d]", body):
         return None
     separator = next((mark for mark in (r"\s*[;|#]\s*", r",\s+", r"\s+") if re.search(mark, body)), ",")
     values = parse_numbers(re.split(separator, body))
     return values if np.isfinite(values).sum() >= max(_LEAST_POINTS, 0.8 * len(values)) else None
-
-
-def _block(labels: list[Label], values: list[Values], line: int) -> Block:
-    length = max(map(len, values))
-    columns = [
-        Column(number, label, np.pad(own, (0, length - len(own)), constant_values=np.nan))
-        for number, (label, own) in enumerate(zip(labels, values, strict=True), start=1)
-    ]
-    return Block(columns, np.full(length, line))

@@ -21,8 +21,10 @@ class Unit(NamedTuple):
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _CM2 = {"cm": 1.0, "mm": 0.01, "m": 1e4}
 _SPELLINGS = (
-    (r"\bmilli-?(?=[av])", "m"),
-    (r"\bmicro-?(?=[av])", "u"),
+    (r"(?<![a-z])mill?i[-_ ]?(?=[av])", "m"),
+    (r"(?<![a-z])mi[ck]ro[-_ ]?(?=[av])", "u"),
+    (r"(?<![a-z])nano[-_ ]?(?=[av])", "n"),
+    (r"(?<=[ _(\[/])([mu])[ _](?=[av](?![a-z]))", r"\1"),  # current_mA made into words: Current M A
     (r"(?<![a-z])([kmun]?v)(?:olts?)?(?: ?dc)?(?![a-z])", r"\1"),
     (r"(?<![a-z])([mun]?a)mp(?:ere)?s?(?: ?dc)?(?![a-z])", r"\1"),
     (r"sq\.? ?(cm|mm|m)\b", r"\g<1>2"),

@@ -76,6 +76,7 @@ class UprightTables:
             if len(taken) < _LEAST_ROWS:
                 position += 1
                 continue
+            damaged += self._spoilt_ends(above, headings, end, keys if len(keys) > 1 else shared)
             found.append(self._block(taken, damaged, headings, above))
             position = free = end
         return found
@@ -110,6 +111,16 @@ class UprightTables:
                 end = position + 1
             position += 1
         return taken, damaged, end
+
+    def _spoilt_ends(self, above: list[int], headings: Headings | None, end: int, keys: frozenset[int]) -> list[int]:
+        """A first or last point with a word in place of a number. Rows that begin with a name are no points."""
+        spoilt = [row for row in self._used[end : end + 1] if min(keys) in self._kinds[row].numbers]
+        for row in above[:1]:
+            kind, cells = self._kinds[row], self._rows[row]
+            is_named = min(keys) in kind.words and cells[min(keys)][0].isupper()
+            like_a_point = row > headings.first_row if headings else max(kind.filled) == max(keys) and not is_named
+            spoilt += [row] * bool(like_a_point and kind.numbers & keys)
+        return spoilt
 
     def _is_point(self, row: int, keys: frozenset[int]) -> bool:
         kind = self._kinds[row]

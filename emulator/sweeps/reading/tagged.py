@@ -1,0 +1,58 @@
+"""Points in which every number carries its own unit or name."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from ...files.grid import Grid
+from ...files.numbers import NUMBER, parse_number
+from .block import Block
+from .labels import read_label
+from .units import parse_unit
+
+_LEAST_POINTS = 5
+_MOST_NAMES = 20
+_TAGGED = re.compile(rf"(?<![\w.])({NUMBER}) ?([mu\u00b5\u03bc]?[VA])(?![\w/])")
+_NAMED = re.compile(
+    r"""(?<!\w)([^\W\d]\w{0,30}+(?: ?[(\[][^()\[\]\n]{1,12}[)\]])?)["']? {0,9}+[:=>][ \t]{0,9}+["']?"""
+    r"([-+]?\d{1,20}+(?:\.\d{1,20}+)?+(?:[eE][-+]?\d{1,2})?+)(?![:.]|,\d)(?: ?([mu\u00b5\u03bc]?[VA](?:/\S{1,5})?)(?![\w:=]| [:=]))?"
+)
+
+
+def numbers_with_units(grid: Grid) -> list[Block]:
+    """Lines such as `U = 12.1 V, I = 480 mA`, as a serial monitor shows them."""
+    points, lines = [], []
+    for row in range(len(grid.rows)):
+        found = [
+            (unit.quantity, unit.convert(value))
+            for number, symbol in _TAGGED.findall(grid.raw(row)[:300])
+            if (unit := parse_unit(symbol)) and (value := parse_number(number, grid.decimal)) is not None
+        ]
+        if len(found) == len(dict(found)) == 2 and read_label(grid.raw(row)).role != "summary":
+            points.append((dict(found)["voltage"], dict(found)["current"]))
+            lines.append(grid.line(row))
+    if len(points) < _LEAST_POINTS:
+        return []
+    return [Block.of([read_label("voltage [V]"), read_label("current [A]")], list(np.array(points).T), lines)]
+
+
+def named_numbers(text: str) -> list[Block]:
+    """`V:12.1,I:0.48` as for a serial plotter, and records in JSON or XML. A name that comes again starts a point."""
+    found = []
+    end, line = 0, 1
+    for match in _NAMED.finditer(text):
+        line += text.count("\n", end, match.start())
+        end = match.start()
+        found.append((f"{match[1]} [{match[3]}]" if match[3] else match[1], float(match[2]), line))
+    counts = Counter(name for name, _, _ in found).most_common(_MOST_NAMES)
+    names = [name for name, count in counts if count >= max(_LEAST_POINTS, counts[0][1] / 2)]
+    points: list[dict[str, float]] = []
+    lines = []
+    for name, value, line in (entry for entry in found if entry[0] in names):
+        if not points or name in points[-1] or name == next(iter(points[0])):
+            points.append({})
+            lines.append(line)
+        points[-1][name] = value
+    values = [np.array([point.get(name, np.nan) for point in points]) for name in names]
+    return [Block.of([*map(read_label, names)], values, lines)] if names else []
