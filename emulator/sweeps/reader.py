@@ -1,6 +1,7 @@
 """Reading a sweep from a file, whichever program wrote it."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,7 @@ from .reading.candidates import Candidate, find_candidates
 from .reading.conditions import Context
 from .reading.layouts import Sheet, read_sheet
 from .reading.scaling import Scaling, unit_from_flag
-from .reading.shape import NotACurve, Shape, at_a_limit
+from .reading.shape import NotACurve, PartOfACurve, Shape, at_a_limit
 from .reading.units import Unit
 from .sweep import Sweep
 
@@ -56,7 +57,8 @@ def read_sweep(
             if not candidates:
                 raise InputError(_why_none(sheets, chosen=columns != [None, None]))
             chosen, notes = _choose(candidates, curve)
-            return _build(chosen, Context(chosen, candidates, sheets), units, area, Path(path).stem, notes)
+            sweep = _build(chosen, Context(chosen, candidates, sheets), units, area, Path(path).stem, notes)
+            return sweep if curve is not None else replace(sweep, warnings=(*sweep.warnings, *_pieces(candidates)))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -97,10 +99,21 @@ def _choose(candidates: list[Candidate], curve: str | int | None) -> tuple[Candi
     which = f"curve {number} of {len(candidates)} ({chosen.name})"
     if isinstance(chosen.shape, NotACurve):
         what = which if len(candidates) > 1 else f"{chosen.pair.current} against {chosen.pair.voltage}"
-        raise InputError(f"{what} {chosen.shape}")
+        others = len(candidates) == 1 and len(chosen.block.columns) > 2
+        hint = " Other columns can be named with --voltage-column and --current-column." * others
+        raise InputError(f"{what} {chosen.shape}{hint}")
     if len(candidates) == 1:
         return chosen, []
     return chosen, [f"Took {which}{', the only lit one' if curve is None else ''}."]
+
+
+def _pieces(candidates: list[Candidate]) -> list[str]:
+    """A long interruption can cut one sweep into a whole-looking curve and a piece."""
+    for one in candidates:
+        if isinstance(one.shape, PartOfACurve):
+            lines = one.block.lines[one.points]
+            return [f"Lines {lines[0]} to {lines[-1]} hold part of a curve, and were not used."]
+    return []
 
 
 def _listing(numbered: dict[int, Candidate]) -> str:

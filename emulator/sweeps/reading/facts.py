@@ -19,7 +19,7 @@ _ASSIGNED = re.compile(
     rf"([^\W\d][^:=,;\t]{{0,60}}?) *[:=][ \t]*(\d{{4}}-\d\d-\d\d.*|{NUMBER}(?![\d:/-]){_UNIT_AFTER})"
 )
 _SIZED = re.compile(rf"(?<![\w.,])({NUMBER}) ?((?:cm|mm|W/m)\^?[2²])")
-_NOT_THE_DEVICE = re.compile(r"ref|stc|nomin|limit|max|p_?mp|cable|wire|sensor|monitor", re.IGNORECASE)
+_NOT_THE_DEVICE = re.compile(r"ref|stc|rated|nomin|limit|max|p_?mp|cable|wire|sensor|monitor", re.IGNORECASE)
 _MOST_ROWS = 3000
 _LONGEST_ROW = 200  # cells
 

@@ -48,6 +48,8 @@ def read_label(text: str) -> Label:
         if unit.quantity not in (*fits, "unknown"):
             # "Current (V)" is a shunt's voltage, but "Voltage A" only names a channel.
             unit = Unit(unit.name, "unknown") if re.search(r"[(\[]", name) else None
+    if unit and unit.quantity == "current" and (found & (words.DENSITY | {"cm"}) or words.tokens(name)[:1] == ["j"]):
+        unit = Unit(unit.name, "unknown")  # a density, whose area was not understood
     if name.lower() == "v":
         unit = None  # the symbol, which says nothing of millivolts
     return Label(text, role, unit, frozenset(found))
@@ -70,7 +72,7 @@ def _role(name: str, found: set[str], unit: Unit | None) -> Role:
     telling = {word for word in found if len(word) > 1} | set(parts[:1])  # a lone letter counts only at the start
     if telling & (words.OTHER | words.IRRADIANCE | words.TEMPERATURE) and not (parts and parts[0] in _SYMBOLS):
         return "other"
-    if re.fullmatch(r"[VIvi]\(\w+\)", name):  # a circuit simulator's I(V1)
+    if re.match(r"[VUIJvuij] ?[(\[]", name):  # as a circuit simulator's I(V1)
         return _SYMBOLS[parts[0]]
     symbols = {_SYMBOLS[word] for word in found if word in _SYMBOLS}
     return symbols.pop() if len(symbols) == 1 else "unnamed"

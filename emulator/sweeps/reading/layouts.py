@@ -43,7 +43,7 @@ def is_named(block: Block) -> bool:
 def split_rows(grid: Grid) -> list[list[str]]:
     """All the rows, unless there are more than a sweep file may hold."""
     too_many = InputError(
-        f"it holds more than the limit of {MAX_CELLS:,} cells, or {MOST_CELLS:,} in a row. Cut it to the curve you need."
+        f"it holds more than the limit of {MAX_CELLS:,} cells, or {MOST_CELLS:,} in a row. Cut it to what you need."
     )
     rows, cells = [], 0
     for index in range(len(grid.rows)):

@@ -37,7 +37,7 @@ def pair_columns(block: Block, voltage: str | None, current: str | None) -> list
         if len(voltages) == 1:  # a power column under a wrong unit is no second curve
             powers = [voltages[0].values * column.values for column in currents]
             currents = [c for at, c in enumerate(currents) if not at or not _proportional(powers[at - 1], c.values)]
-        return _side_by_side(voltages, _distinct(currents))
+        return [_unless_shifted(pair, block) for pair in _side_by_side(voltages, _distinct(currents))]
     if voltages or currents:
         unnamed = [column for column in unnamed if not _counts(column.values)]
         pairs = _side_by_side(voltages or unnamed, currents or unnamed) if unnamed else []
@@ -45,6 +45,16 @@ def pair_columns(block: Block, voltage: str | None, current: str | None) -> list
         pairs = _by_shape(unnamed) if len(unnamed) > 1 else []
     # Columns picked without a name to go by must prove themselves, unless there are no others.
     return pairs if len(numeric) == 2 or any(_shape(pair.voltage, pair.current) for pair in pairs) else []
+
+
+def _unless_shifted(pair: Pair, block: Block) -> Pair:
+    """With one heading too few, it may be the first column that has none."""
+    first, second, last = [*block.columns, block.columns[0]][:3]
+    if len(block.columns) != 3 or (first, second) != pair[:2] or last.label.text or not _shape(second, last):
+        return pair
+    if _proportional(first.values * second.values, last.values):
+        return pair
+    return pair._replace(warning=f"There are two headings over three columns. If they are the last two: {_FLAGS}")
 
 
 def _by_role(columns: list[Column], role: str) -> list[Column]:

@@ -22,9 +22,11 @@ _CURRENT_UNITS = (
     Unit("A/cm2", "density"),
     Unit("A/m2", "density", 1e-4),
 )
+_WATTS = {"kw": 1e3, "w": 1.0, "mw": 1e-3, "uw": 1e-6}
 _VOLTAGE_FLAG = "--voltage-unit V or mV"
 _CURRENT_FLAG = "--current-unit A, mA or mA/cm2"
 _ONE_JUNCTION_V = 2.5  # Voc of a single cell, tandems included
+_HIGHEST_VOC, _HIGHEST_ISC = 1600.0, 400.0  # V and A, of a whole array
 
 
 def unit_from_flag(text: str | None, flag: str, quantities: tuple[str, ...]) -> Unit | None:
@@ -52,6 +54,7 @@ class Scaling:
                 "it holds whole numbers without units, which may be a converter's raw counts. Use the file with "
                 f"volts and amperes, or give {_VOLTAGE_FLAG}, and {_CURRENT_FLAG}."
             )
+        current = current or self._by_power(voltage or _VOLTS)
         assumed = [name for name, unit in (("volts", voltage), ("amperes", current)) if not unit]
         voltage = voltage or self._assume_volts(current)
         current = current or self._assume_amps(self._shape.voc * voltage.scale)
@@ -104,11 +107,23 @@ class Scaling:
                     return unit
         return None
 
+    def _by_power(self, voltage: Unit) -> Unit | None:
+        chosen = self._candidate
+        for column in chosen.block.columns:
+            watts = _WATTS.get(column.label.unit.name, 0.0) if column.label.unit else 0.0
+            power = np.abs(np.nan_to_num(column.values[chosen.points])) * watts
+            for unit in _CURRENT_UNITS[:3] if watts and not chosen.pair.current.label.per_area else ():
+                product = np.abs(self._shape.voltage * self._shape.current) * voltage.scale * unit.scale
+                if np.allclose(power, product, atol=0.02 * product.max()):
+                    self.notes.append(f"The unit of current follows from the power in {column}.")
+                    return unit
+        return None
+
     def _assume_volts(self, current: Unit | None) -> Unit:
         voc = self._shape.voc
         per_area = current.quantity == "density" if current else self._candidate.pair.current.label.per_area
         feeble = self._shape.isc * (current.scale if current else 1) < 0.5  # for a string of modules
-        if voc > 1600 or (voc > 250 and (feeble or per_area)):
+        if voc > _HIGHEST_VOC or (voc > 250 and (feeble or per_area)):
             raise InputError(f"it gives no unit of voltage, and a Voc of {voc:.4g} may be in mV. Give {_VOLTAGE_FLAG}.")
         if voc > 250:
             self.warnings.append(f"Read as a string with a Voc of {voc:.4g} V. For one cell, give --voltage-unit mV.")
@@ -124,7 +139,7 @@ class Scaling:
             raise InputError(
                 f"it gives no unit of current, and {isc:.3g} A is unlikely at {voc:.3g} V. Give {_CURRENT_FLAG}."
             )
-        if isc > (3 if wafer else 25):
+        if isc > (3 if wafer else 0.3 if voc < _ONE_JUNCTION_V else 3 if voc < 12 else 25):
             self.warnings.append(f"Read with an Isc of {isc:.3g} A. If that is not so, give {_CURRENT_FLAG}.")
         return _AMPS
 
@@ -150,6 +165,12 @@ class Scaling:
                     f'The file states "{facts[0].name}" as {facts[0].value:g}, far from what its table gives. '
                     f"If a heading's unit is wrong, give --{quantity}-unit."
                 )
+        beyond = {"voltage": voc > _HIGHEST_VOC, "current": isc > (3 if 0.9 < voc < _ONE_JUNCTION_V else _HIGHEST_ISC)}
+        for quantity in filter(beyond.get, beyond):
+            self.warnings.append(
+                f"Read with a Voc of {voc:.4g} V and an Isc of {isc:.4g} A, which is hard to believe. "
+                f"If a heading's unit is wrong, give --{quantity}-unit."
+            )
         areas = self._context.areas()
         for fact in self._context.stated("limit"):
             if fact.unit and (fact.unit.quantity == "current" or (fact.unit.quantity == "density" and areas)):

@@ -17,6 +17,10 @@ class NotACurve(InputError):
     """Its message completes a sentence that starts with what was read."""
 
 
+class PartOfACurve(NotACurve):
+    """The points fall as a curve's do, but lie all on one side of its peak."""
+
+
 class Shape(NamedTuple):
     """In the file's own units, with the delivering quadrant positive."""
 
@@ -80,9 +84,9 @@ def _as_lit(voltage: Values, current: Values) -> Shape | None:
             "is not one I-V curve: its points are noise, or belong to several curves or to a log over time."
         )
     if smooth[-1] > 0.9 * isc or x[peak] >= x[-1]:
-        raise NotACurve("ends before a maximum power point: the sweep stopped early, or this is no PV device.")
+        raise PartOfACurve("ends before a maximum power point: the sweep stopped early, or this is no PV device.")
     if x[peak] <= x[0] or x[0] > 0.85 * voc:
-        raise NotACurve("starts beyond its maximum power point: the current was limited, or this is no PV device.")
+        raise PartOfACurve("starts beyond its maximum power point: the current was limited, or this is no PV device.")
     pmp = float(np.max(x * np.maximum(y, 0)))
     warnings = []
     if scatter > _NOISE_WARNED:

@@ -33,7 +33,9 @@ def split_by_column(columns: list[Column], kept: Indices, voltage: Values) -> di
             whole = [
                 len(g) >= _LEAST_POINTS and np.ptp(voltage[g]) > 0.5 * np.abs(voltage[g]).max() for g in groups.values()
             ]
-            repeats = len(split_by_passes(voltage)) > 1 or named_so
+            first, *others = groups.values()
+            named_so |= all(np.array_equal(voltage[first], voltage[g]) for g in others)  # each voltage in turn
+            repeats = named_so or len(split_by_passes(voltage)) > 1
             if len(groups) > 1 and (unbroken or named_so) and repeats and np.mean(whole) > 0.7:
                 return {f"{column.label.text} {name}".strip(): np.array(group) for name, group in groups.items()}
     return {}

@@ -26,11 +26,15 @@ _SPELLINGS = (
     (r"(?<![a-z])nano[-_ ]?(?=[av])", "n"),
     (r"(?<=[ _(\[/])([mu])[ _](?=[av](?![a-z]))", r"\1"),  # current_mA made into words: Current M A
     (r"(?<![a-z])([kmun]?v)(?:olts?)?(?: ?dc)?(?![a-z])", r"\1"),
+    (r"(?<![a-z])([mun]a) ?dc(?![a-z])", r"\1"),
+    (r"(?<=current|voltage)(?=[mu][av]$)", " "),
     (r"(?<![a-z])([mun]?a)mp(?:ere)?s?(?: ?dc)?(?![a-z])", r"\1"),
-    (r"sq\.? ?(cm|mm|m)\b", r"\g<1>2"),
-    (r"(?<=m) ?[$^{(\\+*]*(-?2)[)}$]*", r"\1"),
+    (r"sq(?:uare|\.)? ?(cm|mm|m)\b", r"\g<1>2"),
+    (r"/\((?=[cm]?m)", "/"),
+    (r"(?<=m) ?[$^{(\\+*.]*(-?2)[)}$]*", r"\1"),
 )
 _CYRILLIC = {"мка": "ua", "ма": "ma", "мв": "mv", "вт": "w", "см": "cm", "м": "m", "в": "v", "\u0430": "a"}
+_CHINESE = {"": "", "毫": "m", "微": "u", "安": "a", "伏": "v"}
 _PER_AREA = (
     r"(?:[ _]?(?:/|per)[ _]?(?P<over>cm|mm|m(?=-?2))(?:-?2|[^\w\s)\]]|ý|(?![a-z]))|[ _.*·]?(?P<times>cm|mm|m)-?2)"
 )
@@ -88,6 +92,7 @@ def find_unit(heading: str) -> Unit | None:
 def _respell(text: str) -> str:
     text = fold(text)
     if not text.isascii():
+        text = re.sub(r"([毫微]?)([安伏])[培特]?", lambda match: _CHINESE[match[1]] + _CHINESE[match[2]], text)
         text = re.sub(r"[\u0400-\u04ff]+", lambda match: _CYRILLIC.get(match[0], match[0]), text)
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)

@@ -91,9 +91,14 @@ class UprightTables:
         """R writes no heading over its row numbers."""
         if headings and set(headings.names) == set(range(len(filled) - 1)) and filled[0] == 0:
             starts = [self._rows[row][0] for row in self._used[position : position + _LEAST_ROWS]]
-            if starts == ["1", "2", "3"]:
+            if starts in (["0", "1", "2"], ["1", "2", "3"]) and not self._ends_in_power(position):
                 return headings._replace(names={index + 1: name for index, name in headings.names.items()})
         return headings
+
+    def _ends_in_power(self, position: int) -> bool:
+        """Then 0, 1, 2 are volts, and it is the last column that has no heading."""
+        first, second, third = [*parse_numbers(self._rows[self._used[position + 2]], self._grid.decimal), 0.0][:3]
+        return bool(np.isclose(abs(first * second), abs(third), rtol=0.01))
 
     def _follow(self, start: int, keys: frozenset[int], names: dict[int, str]) -> tuple[list[int], list[int], int]:
         """The rows of the table that starts here, its damaged rows, and the position after it."""
@@ -105,6 +110,8 @@ class UprightTables:
             if self._is_point(row, keys):
                 between = self._used[end:position]
                 if between and not self._goes_on(between, position, keys, names):
+                    break
+                if len(between) > 1 and self._starts_again(taken, row, min(keys)):  # under a title of its own
                     break
                 damaged += [skipped for skipped in between if self._kinds[skipped].numbers & keys]
                 taken.append(row)
@@ -127,6 +134,12 @@ class UprightTables:
         if not kind.numbers & keys or kind.words & keys:
             return False
         return not any(words.fold(self._rows[row][index]).strip(": ") in words.TOTALS for index in kind.words)
+
+    def _starts_again(self, taken: list[int], row: int, index: int) -> bool:
+        """Whether a column, here, does not go on in the direction that it has had."""
+        cells = ["".join(self._rows[at][index : index + 1]) for at in (*taken[:1], *taken[-1:], row)]
+        values = parse_numbers(cells, self._grid.decimal)
+        return len(taken) > _LEAST_ROWS and bool(np.prod(np.diff(values)) <= 0)
 
     def _goes_on(self, between: list[int], position: int, keys: frozenset[int], names: dict[int, str]) -> bool:
         """Whether the numbers after some rows of text still belong to the table before them."""

@@ -15,7 +15,7 @@ def fold(text: str) -> str:
 def tokens(text: str) -> list[str]:
     """The words of a name, also where only a capital parts them, as in AnodeV."""
     parted = re.sub(r"(?<=[a-z]{2})(?<!\bmi)(?=[A-Z])", " ", text)
-    return re.findall(r"[^\W\d_]+", fold(parted))
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=current|voltage)(?=[mu][av]$)", " ", fold(parted)))
 
 
 def vocabulary(words: str) -> frozenset[str]:

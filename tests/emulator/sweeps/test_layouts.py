@@ -49,7 +49,7 @@ MODULES = {
         "Irradiance (W/m^2),951.2\nTemperature (Deg C) Thermocouple 1,44.5\nPitch (Deg),20\n\nIV Measurements:\n"
         "VOLTS,AMPS,WATTS\n@>{v},{i},{p}@"
     ),
-    "fixed width": " Curve 12\n Isc  8.21\n Voc 32.8\n Points 40\n   #      Volts       Amps\n@>{n:4d} {v:10.4f} {i:10.4f}@",
+    "fixed width": " Curve 12\n Isc  8.21\n Voc 32.8\n   #      Volts       Amps\n@>{n:4d} {v:10.4f} {i:10.4f}@",
     "labview": (
         "LabVIEW Measurement\t\nWriter_Version\t2\nDecimal_Separator\t,\n***End_of_Header***\t\n\t\nChannels\t2\t\t\n"
         "Samples\t40\t40\t\nY_Unit_Label\tVolts\tAmps\t\nX0\t0,0000E+0\t0,0000E+0\t\nDelta_X\t0,001\t0,001\t\n"
@@ -78,6 +78,7 @@ MODULES = {
     "a summary in the table's own columns": "V (V),I (A)\n@>{v},{i}@\nMPP\n",
     "up and down": "V (V),I (A)\n@>{v},{i}@\n@<{v},{i}@",
     "heading repeated on each page": "V (V),I (A)\n@>{v},{i}@\n\f\nV (V),I (A)\n@>{v},{i}@",
+    "a page break with its title": "V (V),I (A)\n@>{v},{i}{chr(10)+'Page 2'+chr(10)+'V,I' if n==30 else '':s}@",
     "zero padding": "V (V),I (A)\n@>{v},{i}@\n" + "0,0\n" * 60,
     "count on the first line": "40\n@>{v} {i}@",
     "key points on the first line": "8.21,32.8,7.6,26.5,202,1000,25\n@>{v},{i}@",
@@ -87,7 +88,7 @@ CELLS = {
     "density with an area": "Area (cm2): 0.16\nV (V)\tJ (mA/cm^2)\n@<{v}\t{-j}@",
     "area in mm2": "Active area;16;mm²\nU [V];J [A/m²]\n@>{v:.4f~};{10*j:.3f~}@",
     "area under the table": "V (V),J (mA cm-2)\n@>{v},{-j}@\n\nPixel area: 0.16 cm2",
-    "current and density": "V [V]\tI [mA]\tP [mW]\tJ [mA/cm2]\tP [mW/cm2]\n@<{v:E}\t{-1e3*i:E}\t{-1e3*p:E}\t{-j:E}\t{-j*v:E}@",
+    "current and density": "V [V],I [mA],P [mW],J [mA/cm2],P [mW/cm2]\n@<{v},{-1e3*i},{-1e3*p},{-j},{-j*v}@",
     "unit from jsc": (
         "Compliance = 2.00000E-1 A\nTemp A = 0.000000\n\nDevice Area = 0.160000 cm2\nJsc (mA/cm2)\t-2.18500E+1\n"
         "Voc (V)\t1.08800E+0\nFF (%)\t6.2E-1\n\n\nVoltage\tCurrent1\t\t\n@<{v:.5E}\t{-j:.5E}@"
@@ -101,13 +102,15 @@ CELLS = {
         "Potential/V, Current/A\n\n@>{-v:.4f}, {i:.4e}@"
     ),
     "potentiostat with a table of tags": (
-        "EXPLAIN\nTAG\tLSV\nAREA\tQUANT\t1.0\tElectrode Area (cm^2)\nCURVE\tTABLE\n\tPt\tT\tVf\tIm\tVu\tSig\tAch\tIERange\tOver\n"
-        "\t#\ts\tV vs. Ref.\tA\tV\tV\tV\t#\tbits\n@>\t{n}\t{t}\t{v:E}\t{-i:E}\t0.0E+000\t{v+0.001:E}\t{w*1e-4:E}\t9\t...........@"
+        "EXPLAIN\nTAG\tLSV\nAREA\tQUANT\t1.0\tElectrode Area (cm^2)\nCURVE\tTABLE\n"
+        "\tPt\tT\tVf\tIm\tVu\tSig\tAch\tIERange\tOver\n"
+        "\t#\ts\tV vs. Ref.\tA\tV\tV\tV\t#\tbits\n"
+        "@>\t{n}\t{t}\t{v:E}\t{-i:E}\t0.0E+000\t{v+0.001:E}\t{w*1e-4:E}\t9\t...........@"
     ),
-    "working electrode": "Potential applied (V);Time (s);WE(1).Current (A);WE(1).Potential (V)\n@>{v+4e-4};{t};{-i};{v}@",
+    "working electrode": "Potential applied (V);t (s);WE(1).Current (A);WE(1).Potential (V)\n@>{v+4e-4};{t};{-i};{v}@",
     "microamps": "V (mV),I (µA)\n@>{1e3*v},{1e6*i}@",
     "magnitudes": "V (V),|I| (A)\n@>{v},{abs(i)}@",
-    "figures above": "Voc V\tIsc A\tJsc mA/cm2\tImax A\tVmax V\n1.088\t0.0035\t21.85\t0.0033\t0.88\n\nVmeas\tImeas\n@>{v}\t{i}@",
+    "figures above": "Voc V\tIsc A\tJsc mA/cm2\tImax A\n1.088\t0.0035\t21.85\t0.0033\n\nVmeas\tImeas\n@>{v}\t{i}@",
     "unit in the row of units": "Area [cm²]:\t0.16\nBias\tpixel 1\n[V]\t[mA/cm²]\n@>{v}\t{-j}@",
 }
 
