@@ -42,7 +42,7 @@ class Channel:
         self.link = link
         self.clock = clock
         self.framing = Framing()
-        self.resync: Callable[[], None] = self.drain  # must leave no old reply on its way; set by the driver
+        self.resync: Callable[[], object] = self.drain  # must leave no old reply on its way; set by the driver
         self.beat: Callable[[float], None] | None = None  # told how long the next wait may rightly take [s]
         self.in_doubt = False
         self.last_message_s = -1e9  # on the clock

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from ..emulator.errors import InstrumentError, LinkError
 from .channel import Channel, excerpt
 from .driver import Instrument
-from .driver import ask_identity as identify
 
 __all__ = [
     "ScpiInstrument",
@@ -14,7 +13,6 @@ __all__ = [
     "error",
     "fields",
     "flags",
-    "identify",
     "integer",
     "loose_error",
     "number",

@@ -59,8 +59,8 @@ def parse_description(text: str, origin: str) -> Description:
 
 
 def _description(top: "_Table") -> Description:
-    if (version := top.number("format", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"it has format {version:g}, and this pvemu reads format {FORMAT_VERSION}; upgrade pvemu")
+    if (version := top.values.get("format", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(f"it has format {version!r}, and this pvemu reads only format = {FORMAT_VERSION}")
     top.allow_only(("format", "name", "identity", "channels", "ratings", "commands", "replies", "link"))
     ratings = top.table("ratings", ("voltage", "current", "power", "voltage_step", "current_step", "min_current"))
     commands = top.table("commands", (*_SINGLE, *_LISTS))
@@ -84,7 +84,7 @@ def _description(top: "_Table") -> Description:
     no_reply = None if templates["regulation"] else "-"
     identity = top.text("identity")
     return Description(
-        name=top.text("name", identity),
+        name=_label(top.values.get("name", "")) or identity,
         identity=identity,
         channels=tuple(channels),
         ratings=Ratings(voltage, current, min(ratings.number("power", voltage * current, 0.001), voltage * current)),
@@ -120,6 +120,11 @@ def _templates(commands: "_Table", key: str) -> tuple[str, ...]:
         if template.count("?") != (key in _QUERIES):
             raise InputError(f"{where} must be one query" if key in _QUERIES else f"{where} must not be a query")
     return tuple(templates)
+
+
+def _label(value: Any) -> str:
+    """Text for people, in any script. It is never sent."""
+    return " ".join("".join(each if each.isprintable() else " " for each in str(value)).split())
 
 
 def _line(value: Any, where: str) -> str:

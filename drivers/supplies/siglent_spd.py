@@ -16,6 +16,7 @@ _RATINGS = {
     "SPD1168X": Ratings(16, 8),
     "SPD1305X": Ratings(30, 5),
 }
+_QUERY_S = 0.15  # the longest that clients allow
 _COUPLED = (2, 3)  # bits 2 and 3 of an SPD3303X: parallel, series
 _TIMER = 0x40  # on an SPD1000X
 
@@ -35,7 +36,7 @@ class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
             ratings_for(model, _RATINGS.get(model), options),
             step,
             step,
-            talk_s=0.39 + channel.framing.reply_delay_s,
+            talk_s=3 * _QUERY_S + 0.07 + channel.framing.reply_delay_s,
             follow_s=0.11,
             notes=() if self._is_single else (NO_PROTECTION,),
         )

@@ -40,6 +40,13 @@ def test_the_wrong_instrument_gets_one_question_only(script, identity, error, wo
         attach.detect(Channel(script, script.clock), "source", Options(), SOCKET)
 
 
+@pytest.mark.parametrize(("transport", "ending"), [("tcp", r"\n"), ("pty", r"\r\n")])
+def test_a_rigol_gets_cr_lf_on_its_serial_port_only(serve, tmp_path, transport, ending):
+    with connect(serve("rigol-dp800", transport)[1], wire_log=tmp_path / "wire.log") as link:
+        link.instrument.output_is_on()
+    assert f"> :OUTP? CH1{ending}\n" in (tmp_path / "wire.log").read_text()
+
+
 def test_a_named_driver_on_another_model_is_warned_of():
     with connect("sim:rigol-dp800", driver="keysight-pv8900", options={"rated_voltage": 9, "rated_current": 1}) as link:
         assert "not written for RIGOL" in link.warnings[0]

@@ -52,9 +52,10 @@ def test_a_whole_run_from_the_example(script):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_the_shortest_file_however_it_was_saved(script, path, encoding):
-    path.write_text(f"# für 20 °C\n{SHORTEST}", encoding, newline="\r\n")
+    path.write_text(f'name = "Netzgerät"\n{SHORTEST}', encoding, newline="\r\n")
     supply = script.attach(path, (b"*IDN?\n", b"HAMEG,HMP4040,1,HW5/SW2\n"), b"VOLT 5.00\n", b"CURR 1.000\n")
     supply.set_levels(5, 1)
+    assert find_driver(str(path)).models.startswith("Netzgerät")
     assert "no protection" in supply.spec.notes[0] and "no error query" in supply.spec.notes[1]
 
 
