@@ -95,7 +95,7 @@ class MeasuredModel(Model):
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> MeasuredModel:
         at = Conditions(float(stored["irradiance"]), float(stored["temperature"]))
-        if not at.irradiance > 0:
+        if not 0 < at.irradiance < math.inf:
             raise InputError(f"A measured sweep's irradiance must be above 0 W/m2, not {at.irradiance:g}.")
         volts, amps = (np.array(stored[key], dtype=float) for key in ("voltage", "current"))
         remarks = (tuple(map(str, stored.get(key, ()))) for key in ("notes", "warnings"))

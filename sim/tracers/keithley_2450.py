@@ -49,6 +49,7 @@ class Keithley2450(SourceMeter):
         self._measured = CURR
         self._read_back = {VOLT: True, CURR: True}
         self._delay_s: dict[str, float | None] = {VOLT: None, CURR: None}  # None is automatic
+        self._ohms_four_wire = False
         self._digits = 0  # automatic
         self._sweep: _Sweep | None = None
         self._buffers: dict[str, deque[dict[str, float]]] = {name: deque(maxlen=_BUFFER_SIZE) for name in _BUFFERS}
@@ -83,6 +84,15 @@ class Keithley2450(SourceMeter):
     @command("[SENSe:]VOLTage[:DC]:RSENse?", "[SENSe:]CURRent[:DC]:RSENse?")
     def get_four_wire(self) -> str:
         return super().get_four_wire()
+
+    @command("[SENSe:]RESistance:RSENse")
+    def _set_ohms_four_wire(self, text: str) -> None:
+        """PyMeasure's `wires`. It is the resistance function's setting, and leaves the other two alone."""
+        self._ohms_four_wire = boolean(text)
+
+    @command("[SENSe:]RESistance:RSENse?")
+    def _get_ohms_four_wire(self) -> str:
+        return str(int(self._ohms_four_wire))
 
     @command("SOURce:VOLTage:ILIMit[:LEVel]", "SOURce:CURRent:VLIMit[:LEVel]")
     def _set_limit(self, text: str, *, node: str) -> None:

@@ -40,6 +40,7 @@ _LIGHT = {
     "dim_ideality": _Range(0.4, 0.3, 4.0),
 }
 _UNSEEN_RS = 0.04  # the spread of Rs where no sweep is bright enough to show it
+_ENTANGLED = 0.2  # of the spreads for heat, where its effect cannot be told from that of light
 _LEAST_HEAT_SPAN = 10.0  # K
 _LEAST_LIGHT_RATIO = 1.4
 _STEP = 1e-6  # of a spread, for derivatives
@@ -51,6 +52,12 @@ def spans(observations: Sequence[Observation]) -> tuple[bool, bool]:
     return max(heat) - min(heat) >= _LEAST_HEAT_SPAN, max(light) / min(light) >= _LEAST_LIGHT_RATIO
 
 
+def _go_together(observations: Sequence[Observation]) -> bool:
+    """As on one day outdoors, where the brighter sweeps are also the hotter ones."""
+    light, heat = np.transpose([seen.conditions[:2] for seen in observations])
+    return bool(abs(np.corrcoef(light, heat)[0, 1]) > 0.95)
+
+
 def fit_jointly(
     stc: Parameters, translation: Translation, observations: Sequence[Observation], start: Parameters
 ) -> tuple[Parameters, Translation]:
@@ -60,6 +67,8 @@ def fit_jointly(
     spread, low, high = np.array([*_SHAPE, *laws.values()]).T
     if all(seen.too_dim for seen in observations):
         spread[2] = _UNSEEN_RS
+    if heat and light and _go_together(observations):
+        spread[len(_SHAPE) : len(_SHAPE) + len(_HEAT)] *= _ENTANGLED
     amps, volts = start.photocurrent, open_circuit_voltage(start)
     conditions = [(seen.conditions.irradiance / 1000, seen.conditions.temperature) for seen in observations]
     misfits = [Misfit(seen, alone=len(observations) == 1) for seen in observations]
@@ -85,6 +94,6 @@ def fit_jointly(
         return np.concatenate([*(misfit(at) for misfit, at in zip(misfits, lit, strict=True)), (x - prior) / spread])
 
     def jacobian(x: Floats, error: Floats) -> Floats:
-        return np.array([errors(x + step) - error for step in np.diag(_STEP * spread)]) / (_STEP * spread[:, None])
+        return np.array([(errors(x + step) - error) / step.sum() for step in np.diag(_STEP * spread)])
 
     return module(descend(errors, jacobian, coordinates(start), Bounds(low, high), tolerance=1e-7, max_steps=100)[0])

@@ -18,8 +18,8 @@ _STRAY_NUMBERS = 60  # with more than this outside the table, it is the summary 
 
 # Each column's name once it is in lower case with only letters and digits; the rest of the cell is its unit.
 _NAMES = {
-    "irradiance": r"(?:effective|poa)?(?:irradiance|irrad|irr|poa|gpoa|geff|ee|g|e)(?:poa|global)?",
-    "temperature": r"(?:cell|module|mod)?(?:temperature|temp|t)(?:cell|module|mod|j|m)?",
+    "irradiance": r"(?:effective|poa)?(?:irradiance|irradiation|irrad|irr|poa|gpoa|g|ee|e)(?:poa|global|eff)?",
+    "temperature": r"(?:cell|module|mod)?(?:temperature|temp|t)(?:cell|module|mod|j|m|c)?",
     "isc": r"isc|shortcircuitcurrent",
     "voc": r"[vu]oc|opencircuitvoltage",
     "imp": r"i(?:mpp|mp|pmax|pm|max)|(?:mpp|maxpower|maximumpower)current",
@@ -105,7 +105,7 @@ def find_matrix(path: str | Path) -> Matrix | None:
     if not path.is_file() or path.stat().st_size > MAX_BYTES:
         return None
     grids = read_grids(path, 20 * MAX_BYTES)  # a workbook unpacks to many times its size
-    found = [(grid, *header) for grid in grids if (header := _find_header(grid))]
+    found = [(grid, *place) for grid in grids if (place := _find_header(grid))]
     if not found:
         return None
     grid, header, titles = found[0]
@@ -143,12 +143,12 @@ def _unit(column: str, cell: str) -> str | None:
 
 
 def _find_header(grid: Grid) -> tuple[int, dict[str, list[int]]] | None:
-    """The first row that names all four key points, and the places of each column that it names."""
+    """The first row that names the four key points, or all columns but one; and the places of each that it names."""
     for index, row in enumerate(grid.rows[:_HEADER_SEARCH]):
-        if not any("oc" in cell.lower() or "open" in cell.lower() for cell in row[:100]):
+        if not any(hint in cell.lower() for cell in row[:100] for hint in ("oc", "sc", "circuit")):
             continue
         places = {name: [k for k, cell in enumerate(row[:100]) if _unit(name, cell) is not None] for name in _NAMES}
-        if all(places[name] for name in ("isc", "voc", "imp", "vmp")):
+        if all(places[name] for name in ("isc", "voc", "imp", "vmp")) or sum(map(bool, places.values())) >= 5:
             return index, {name: found for name, found in places.items() if found}
     return None
 
@@ -185,4 +185,4 @@ def _read_column(grid: Grid, header: int, rows: list[int], column: str, place: i
             )
         values.append(value)
     factor, offset = _UNITS[column][unit]
-    return np.array(values) * factor + offset
+    return np.asarray(np.array(values) * factor + offset)

@@ -43,8 +43,8 @@ def what_changed(observations: Sequence[Observation], laws: Translation, has_mod
     heat, light = spans(observations)
     kept = "the module's own" if has_module else "typical"
     return (
-        f"The response to heat is {'fitted' if heat else kept} (Isc {laws.alpha_isc:+.3g} %/K, Voc {laws.beta_voc:+.3g} "
-        f"%/K), and the response to dim light is {'fitted' if light else kept}."
+        f"The response to heat is {'fitted' if heat else kept} (Isc {laws.alpha_isc:+.3g} %/K, "
+        f"Voc {laws.beta_voc:+.3g} %/K), and the response to dim light is {'fitted' if light else kept}."
     )
 
 

@@ -94,7 +94,7 @@ def two_diode_bounds(single: Floats) -> Bounds:
 def split_diode(single: Floats, share: float = 0.5, steeper: float = 1.0, flatter: float = 1.0) -> Floats:
     """Two diodes, the second with `share` of the current. With the defaults their curve is the single diode's."""
     d, b = single[LEVEL:]
-    return np.r_[single[:LEVEL], d + np.log(1 - share), b * steeper, d + np.log(share), b * flatter]
+    return np.array([*single[:LEVEL], d + np.log(1 - share), b * steeper, d + np.log(share), b * flatter])
 
 
 def search_two_diodes(points: Points, objective: str, single: Floats) -> Solution:

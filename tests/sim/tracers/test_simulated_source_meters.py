@@ -158,7 +158,7 @@ def test_a_serial_break_drops_half_a_command_and_cancels_a_slow_sweep(client, sm
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 @BOTH
 def test_pymeasure_traces_a_curve(small, name):
-    keithley = pytest.importorskip("pymeasure.instruments.keithley")
+    keithley = pytest.importorskip("pymeasure.instruments.keithley", reason="PyMeasure is not installed")
     tracer = create_instrument(name, WallClock(), device=small)
     with serve_tcp(tracer) as server:
         make = keithley.Keithley2400 if name == "keithley-2400" else keithley.Keithley2450
@@ -167,6 +167,8 @@ def test_pymeasure_traces_a_curve(small, name):
             assert f"MODEL {name[-4:]}" in smu.id
             smu.reset()
             smu.use_front_terminals()
+            smu.wires = 4
+            assert smu.wires == 4
             smu.apply_voltage(voltage_range=20, compliance_current=1.0)
             smu.measure_current(nplc=0.1)
             if name == "keithley-2400":
