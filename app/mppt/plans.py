@@ -91,6 +91,8 @@ def dynamic_plan(
         _MODELLED + " This is a quick subset of its rows, with fewer cycles." * quick,
         f"Each row waits {duration_text(settle_s)} at its low level, unscored, then repeats: ramp up, dwell, "
         "ramp down, dwell. Ramp times are exact, from the slope.",
+        f"A ramp is a staircase of about {_RAMP_STEP_W_M2:g} W/m2 a step, and at most ten steps a second, unless "
+        "--rate says otherwise. A tracker that perturbs faster than that needs a higher --rate to see it as a ramp.",
         "A row's efficiency is a ratio of energies. The overall figure is the plain mean of the rows.",
         "Unconfirmed choices: cells at 25 degC; the start-up ramp begins at 2 W/m2, and is left out of the mean.",
     )

@@ -6,7 +6,7 @@ from ...emulator.control.score import OFF_CURVE
 _TOO_OFTEN_OFF_CURVE = 0.25
 _SETTLING_READINGS = 5  # a software loop may need these to find the curve, however calm its load
 _TOO_OFTEN_LATE = 0.01
-_NOTICEABLE_DEVIATION, _LARGE_DEVIATION = 1e-4, 0.05  # of Isc
+_NOTICEABLE_DEVIATION, _LARGE_DEVIATION = 1e-3, 0.05  # of Isc
 _IMPOSSIBLE_EFFICIENCY = 1.005
 
 
