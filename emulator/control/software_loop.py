@@ -2,24 +2,28 @@
 
 from dataclasses import replace
 
-from ..clock import Clock
 from ..curves import Curve
 from ..errors import InputError
 from ..interfaces import Held, Protection, Reading, Source, Supply
 from .software_loop_steering import Steering
 
+# At a round rate, a tracker that dithers at a multiple of it would be read at the same point each time, and seem still.
+_OFF_BEAT = 1.024
+
 
 class SoftwareSource(Source):
     """Each `read` takes one step of the loop. No setpoint is ever above the curve's Voc or Isc."""
 
-    def __init__(self, supply: Supply, clock: Clock | None = None) -> None:
+    def __init__(self, supply: Supply) -> None:
         self.supply = supply
         self.identity = supply.identity
+        period_s = supply.spec.min_period_s * _OFF_BEAT
         note = (
-            f"This supply follows the curve in a software loop, at most {1 / supply.spec.min_period_s:.2g} times a "
-            "second. Between steps it is a plain CV/CC supply, and can deliver up to Voc x Isc."
+            f"This supply follows the curve in a software loop, at most {1 / period_s:.2g} times a second, so a "
+            f"tracker should step no more than {0.25 / period_s:.2g} times a second. Between the loop's steps it is a "
+            "plain CV/CC supply, and can deliver up to Voc x Isc."
         )
-        self.spec = replace(supply.spec, notes=(*supply.spec.notes, note))
+        self.spec = replace(supply.spec, min_period_s=period_s, notes=(*supply.spec.notes, note))
         self._steering = Steering(self.spec)
         self._loaded = False  # since the last reading
         self._changing_cycles = 0  # in a row, each with a new curve

@@ -9,7 +9,7 @@ VOLTAGE, CURRENT = 0, 1
 
 _FLICKER = 1.5  # steps of resolution by which the readings of a load at rest may differ
 _WIDEST_FLICKER = 0.005  # of Voc or Isc
-_SMALLEST_MOVE = 0.002  # of Voc or Isc
+_SMALLEST_MOVE = 0.001  # of Voc or Isc
 
 
 class LoadLine:

@@ -17,8 +17,8 @@ _AXES = {"cv": VOLTAGE, "cc": CURRENT}
 
 # In steps of the supply's resolution.
 _LOWEST_SETPOINT = 2  # at zero the load would let go, and show nothing of itself
-_HYSTERESIS = 0.7
-_AT_LIMIT = 5
+_HYSTERESIS = 0.7  # or 0.02 % of Voc or Isc
+_AT_LIMIT = 3  # and 0.5 % of Voc or Isc
 _LARGEST_OFFSET = 20  # and 1 % of the setpoint; a larger gap is a lost command or an output still on its way
 
 
@@ -80,7 +80,7 @@ class Steering:
         step, line = self._resolution[axis], self._line
         wanted = line.meet(self._table) if line is not None and line.steered == axis else self._full[axis]
         steps, present = (wanted - self._offsets[axis]) / step, round(self._levels[axis] / step)
-        whole = present if abs(steps - present) < _HYSTERESIS else round(steps)
+        whole = present if abs(steps - present) < max(_HYSTERESIS, 2e-4 * self._full[axis] / step) else round(steps)
         return min(max(whole, _LOWEST_SETPOINT), math.floor(self._full[axis] / step)) * step
 
     def _learn_offset(self, axis: int, measured: float) -> None:
@@ -92,9 +92,10 @@ class Steering:
 
     def _guess_regulation(self, point: Pair) -> int:
         """For a supply that does not say: the limit that its output is at."""
-        slack = [(self._levels[axis] + self._offsets[axis] - point[axis]) / self._resolution[axis] for axis in (0, 1)]
-        if max(slack) > _AT_LIMIT:
+        tolerance = _AT_LIMIT * np.array(self._resolution) + 0.005 * np.array(self._full)
+        slack = (np.add(self._levels, self._offsets) - point) / tolerance
+        if slack.max() > 1:
             return CURRENT if slack[CURRENT] < slack[VOLTAGE] else VOLTAGE
-        # It is at both. That is fine on the curve; off it, whichever was steered last has not helped.
+        # It is at both. If that means Voc and Isc at once, whichever was steered last has not helped.
         last = self._line.steered if self._line else VOLTAGE
-        return 1 - last if (self.distance(*point) or 0.0) > 0.05 else last
+        return 1 - last if (np.subtract(self._full, point) < 2 * tolerance).all() else last
