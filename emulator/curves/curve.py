@@ -47,7 +47,7 @@ class Curve(ABC):
         return (Peak(self.vmp, self.imp, self.pmp),)
 
     @overload
-    def current(self, volts: float) -> float: ...  # type: ignore[overload-overlap]
+    def current(self, volts: float) -> float: ...
     @overload
     def current(self, volts: ArrayLike) -> Floats: ...
     def current(self, volts: ArrayLike) -> float | Floats:
@@ -56,7 +56,7 @@ class Curve(ABC):
         return amps if amps.ndim else float(amps)
 
     @overload
-    def voltage(self, amps: float) -> float: ...  # type: ignore[overload-overlap]
+    def voltage(self, amps: float) -> float: ...
     @overload
     def voltage(self, amps: ArrayLike) -> Floats: ...
     def voltage(self, amps: ArrayLike) -> float | Floats:

@@ -49,7 +49,7 @@ def junction_root_scalar(a: float, b: float, d: float) -> float:
     if a > 0 and d > 0:
         u = min(u, math.log(d + a) - math.log(a))
     for _ in range(_MAX_STEPS):
-        diode = a * math.expm1(min(u, MAX_EXPONENT))
+        diode = a * math.expm1(u if u < MAX_EXPONENT else MAX_EXPONENT)
         step = (diode + b * u - d) / (diode + a + b)
         u -= step
         if not abs(step) > _LAST_STEP * abs(u):
@@ -89,7 +89,7 @@ def key_points(parameters: Parameters) -> tuple[float, float, float, float]:
     low, high = u_sc, u_oc
     u = max(u_oc - math.log1p(u_oc), 0.5 * (low + high))
     for _ in range(_MAX_STEPS):
-        diode = i0 * math.expm1(min(u, MAX_EXPONENT))
+        diode = i0 * math.expm1(u if u < MAX_EXPONENT else MAX_EXPONENT)
         current = il - diode - a * g * u
         fall = diode + i0 + a * g  # -dI/du
         lever = a * u - 2 * current * rs
@@ -104,5 +104,5 @@ def key_points(parameters: Parameters) -> tuple[float, float, float, float]:
             u += step
             break
         u = u + step if low < u + step < high else 0.5 * (low + high)
-    imp = il - i0 * math.expm1(min(u, MAX_EXPONENT)) - a * g * u
+    imp = il - i0 * math.expm1(u if u < MAX_EXPONENT else MAX_EXPONENT) - a * g * u
     return a * u_oc, isc, a * u - rs * imp, imp

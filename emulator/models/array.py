@@ -45,8 +45,8 @@ class Array(Model):
         self.groups_per_module = _whole("bypass diodes", diodes, getattr(module, "cells", None) or MAX_BYPASS_DIODES)
         if not (isinstance(bypass_drop, numbers.Real) and 0.001 <= bypass_drop <= 5):
             raise InputError(f"A bypass diode drops from 0.001 to 5 V, usually 0.5, not {bypass_drop!r}.")
-        self.bypass_drop = float(bypass_drop)
-        self.half_cut = bool(getattr(module, "half_cut", False) if half_cut is None else half_cut)
+        self.bypass_drop: float = float(bypass_drop)
+        self.half_cut: bool = bool(getattr(module, "half_cut", False) if half_cut is None else half_cut)
         self.shade: tuple[float, ...] | None = None if shade is None else self.checked_shade(shade)
 
         counts = {"series": self.series, "parallel": self.parallel}
