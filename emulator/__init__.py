@@ -6,10 +6,11 @@ from .curves import Curve, Parameters
 from .datasheets import Datasheet, library_datasheet, read_datasheet
 from .errors import InputError, InstrumentError, LinkError, OutputNotOff, PvemuError, PvemuWarning, SafetyStop
 from .fits.datasheet import fit_datasheet
-from .fits.sweep import SweepFit, fit_sweep
+from .fits.sweep import Matrix, Refit, SweepFit, fit_sweep, read_matrix, refit_module
 from .interfaces import Conditions, Model, Profile, Source, Tracer
 from .models.array import Array
 from .models.en50530 import StandardGenerator
+from .models.measured import MeasuredModel
 from .models.module import Module
 from .models.store import load_model, save_model
 from .sweeps import Sweep, read_sweep, write_sweep
@@ -24,6 +25,8 @@ __all__ = [
     "InputError",
     "InstrumentError",
     "LinkError",
+    "Matrix",
+    "MeasuredModel",
     "Model",
     "Module",
     "OutputNotOff",
@@ -31,6 +34,7 @@ __all__ = [
     "Profile",
     "PvemuError",
     "PvemuWarning",
+    "Refit",
     "SafetyStop",
     "Score",
     "Source",
@@ -47,7 +51,9 @@ __all__ = [
     "library_datasheet",
     "load_model",
     "read_datasheet",
+    "read_matrix",
     "read_sweep",
+    "refit_module",
     "save_model",
     "write_sweep",
 ]

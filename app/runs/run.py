@@ -29,6 +29,7 @@ Teller = Callable[[Iterable[str], Iterable[str]], None]  # shows notes and warni
 
 FAST_PERIOD_S, SLOW_PERIOD_S = 0.1, 1.0
 _LONG_RUN_S = 6 * 3600.0
+_CYCLES_PER_TRACKER_STEP = 4  # of a software loop, which a faster tracker outruns
 
 
 class Run:
@@ -64,6 +65,8 @@ class Run:
             if settings.speed == "max" and not self.in_process:
                 raise InputError("--speed max is for --source sim. Give a real source a number, such as --speed 60.")
             self.remark(self.source.spec.notes, self.connection.warnings)
+            if self.in_process and settings.load is None and self.source.spec.kind == "software":
+                self._slow_the_default_tracker()
             self._stack = stack.pop_all()
         return self
 
@@ -187,6 +190,13 @@ class Run:
             raise OutputNotOff(reason) from error
         finally:
             self._complete_folder(outcome)
+
+    def _slow_the_default_tracker(self) -> None:
+        from ...sim import make_load
+
+        load = f"perturb-observe:rate={1 / (_CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
+        self.connection.simulated.load = make_load(load, self.settings.seed)
+        self.remark([f"The simulated tracker is slowed to suit this supply, as by --load {load}."])
 
     def _publish(self, sample: Sample) -> None:
         for watch in self.watchers:

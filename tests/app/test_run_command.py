@@ -85,6 +85,13 @@ def test_a_software_loop_reports_its_rate_and_warns_of_a_fast_load(cli, small_mo
     assert "too fast" in hasty.stderr
 
 
+@pytest.mark.parametrize("name", ["rigol-dp800", "siglent-spd", "korad", "tdk-genesys"])
+def test_the_default_tracker_suits_an_ordinary_supply(cli, small_module_file, name):
+    result = cli("run", small_module_file, "--source", f"sim:{name}", "--duration", 900, "--json")
+    assert "slowed" in result.stderr and not result.json["warnings"]
+    assert 0.97 < result.json["mppt_efficiency"] < 1.005
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
