@@ -60,7 +60,7 @@ def _report(
     if bridged := int((is_gap & ~is_long & inside).sum()):
         longest = span_text(float((ends - starts)[is_gap & ~is_long].max()))
         remarks.notes.append(f"Bridged {counted(bridged, 'short gap')}, the longest {longest} between readings.")
-    if nights := int((is_long & inside & at_night).sum()):
+    if nights := int((is_long & at_night & (ends - starts > DEFAULT_MAX_GAP_S)).sum()):
         remarks.notes.append(f"Left {counted(nights, 'gap')} at night dark.")
     long = np.flatnonzero(is_long & inside & ~at_night)
     if long.size:

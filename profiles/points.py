@@ -80,8 +80,8 @@ class PointProfile(Profile):
         weight = (time_s - times[before]) / (times[after] - times[before])
         shade = None
         if self.shade is not None:
-            first, second = self.shade[before : after + 1].tolist()
-            shade = tuple(a + weight * (b - a) for a, b in zip(first, second, strict=True))
+            first = self.shade[before]
+            shade = tuple((first + weight * (self.shade[after] - first)).tolist())
         irradiance, temperature = light[before], heat[before]
         return Conditions(
             irradiance + weight * (light[after] - irradiance), temperature + weight * (heat[after] - temperature), shade

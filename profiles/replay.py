@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..emulator.errors import InputError
+from ..emulator.interfaces import Profile
 from .bounds import DAY_S, HIGHEST_IRRADIANCE
 from .clouds import HOUR_S, with_clouds
+from .daily import DailyProfile
 from .gaps import light_points
 from .noon import check_noon
 from .options import ProfileOptions
@@ -20,27 +22,48 @@ MAX_CLOUDY_DAYS = 31
 _MARGIN_S = 4 * 3600.0  # around the span, for the cells to warm up and for whole hours of cloud
 _DECIMALS = 3  # of what is computed, so that a written profile is short and reads back the same
 
+Light = tuple[Floats, Floats]  # times [s] and irradiances [W/m2]
 
-def replay(weather: Weather, options: ProfileOptions, remarks: Remarks) -> PointProfile:
+
+def replay(weather: Weather, options: ProfileOptions, remarks: Remarks) -> Profile:
     plane = plane_of(weather, options)
     span = choose_span(weather, options, remarks)
+    if options.clouds and span.end_s - span.start_s > MAX_CLOUDY_DAYS * DAY_S:
+        raise InputError(f"Clouds are drawn for at most {MAX_CLOUDY_DAYS} days. Choose some with --day and --days.")
     check_noon(weather, remarks)
     weather = _around(weather, span)
     if plane is not None:
         weather = replace(weather, irradiance=transposed(weather, plane, remarks))
-    time_s, light = light_points(weather, span, options.max_gap, remarks)
-    measured = light
+    smooth = light_points(weather, span, options.max_gap, remarks)
     if options.clouds:
-        smooth = time_s, light
-        time_s, light = _clouded(weather, time_s, light, span, plane, options.seed)
-        measured = np.interp(time_s, *smooth)
         remarks.notes.append(f"Passing clouds (seed {options.seed}) keep each hour's energy.")
+
+    def drawn(part: Span, said: Remarks) -> PointProfile:
+        clouded = _clouded(weather, *smooth, part, plane, options) if options.clouds else None
+        return _profile(weather, smooth, clouded, part, options, said)
+
+    if not options.clouds or span.end_s - span.start_s <= 1.5 * DAY_S:
+        return drawn(span, remarks)
+    midnights_s = np.arange(span.start_s // DAY_S + 1, span.end_s / DAY_S) * DAY_S
+    edges_s = [span.start_s, *midnights_s.tolist(), span.end_s]
+    return DailyProfile(
+        _profile(weather, smooth, None, span, options, remarks),
+        [edge_s - span.start_s for edge_s in edges_s],
+        lambda day: drawn(Span(edges_s[day], edges_s[day + 1]), Remarks()),
+    )
+
+
+def _profile(
+    weather: Weather, smooth: Light, clouded: Light | None, span: Span, options: ProfileOptions, remarks: Remarks
+) -> PointProfile:
+    time_s, light = clouded or smooth
+    measured = light if clouded is None else np.interp(time_s, *smooth)
     heat = cell_temperature(weather, time_s, light, measured, options, remarks)
     columns = [np.minimum(light, HIGHEST_IRRADIANCE), heat]
     for fractions in () if weather.shade is None else weather.shade.T:
         columns.append(fractions if time_s is weather.time_s else np.interp(time_s, weather.time_s, fractions))
     points = _cut(time_s, np.column_stack(columns), span)
-    if weather.step_s is not None or options.clouds:
+    if weather.step_s is not None or clouded:
         points = np.round(points, _DECIMALS)
     if not points[:, 1].any():
         remarks.warnings.append("The profile is dark throughout.")
@@ -63,10 +86,8 @@ def _around(weather: Weather, span: Span) -> Weather:
 
 
 def _clouded(
-    weather: Weather, time_s: Floats, light: Floats, span: Span, plane: Plane | None, seed: int
-) -> tuple[Floats, Floats]:
-    if span.end_s - span.start_s > MAX_CLOUDY_DAYS * DAY_S:
-        raise InputError(f"Clouds are drawn for at most {MAX_CLOUDY_DAYS} days. Choose some with --day and --days.")
+    weather: Weather, time_s: Floats, light: Floats, span: Span, plane: Plane | None, options: ProfileOptions
+) -> Light:
     step_s = weather.step_s or 0.0
     if weather.averaged and step_s >= HOUR_S and (weather.time_s[0] - step_s / 2) % HOUR_S == 0:
         time_s, light = _keeping_means(time_s, light, weather.time_s[0], step_s, span)
@@ -80,14 +101,15 @@ def _clouded(
         seconds = hour_s + np.arange(HOUR_S + 1.0)
         smooth = np.interp(seconds, time_s, light)
         if smooth.any():
-            smooth = with_clouds(seconds, smooth, None if clear is None else np.interp(seconds, sky_s, clear), seed)
+            sunny = None if clear is None else np.interp(seconds, sky_s, clear)
+            smooth = with_clouds(seconds, smooth, sunny, options.seed)
         kept = slice(0, None if hour_s == hours_s[-1] else -1, 1 if smooth.any() else 600)
         times.append(seconds[kept])
         levels.append(smooth[kept])
     return np.concatenate(times), np.concatenate(levels)
 
 
-def _keeping_means(time_s: Floats, light: Floats, centre_s: float, step_s: float, span: Span) -> tuple[Floats, Floats]:
+def _keeping_means(time_s: Floats, light: Floats, centre_s: float, step_s: float, span: Span) -> Light:
     """Straight lines that give each interval its own mean; those through the means would share it with neighbours."""
     first_s = centre_s + ((span.start_s - centre_s) // step_s - 3) * step_s
     centres_s = np.arange(first_s, span.end_s + 3 * step_s, step_s)

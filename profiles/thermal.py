@@ -100,4 +100,4 @@ def _far_from_readings(weather: Weather, values: Floats, time_s: Floats) -> NDAr
     known = np.isfinite(values)
     edges = np.concatenate([weather.time_s[:1], weather.time_s[known], weather.time_s[-1:]])
     lost = ~known & (np.diff(edges)[np.cumsum(known)] > _BRIDGED_S) & (weather.step_s is not None)
-    return np.interp(time_s, weather.time_s, lost) > 0.5
+    return np.asarray(np.interp(time_s, weather.time_s, lost) > 0.5)

@@ -13,6 +13,7 @@ from ...emulator.errors import InputError
 from ...emulator.files.atomic import atomic_file
 from ...emulator.interfaces import Profile
 from ...profiles import ConstantProfile, LoopedProfile, PointProfile
+from ...profiles.daily import DailyProfile
 from ...profiles.live import report_on_stderr
 from ...profiles.live_lines import read_conditions
 from ...profiles.native import header_line, native_text, row_line
@@ -61,9 +62,12 @@ def command(text: str, output: Path | None, plot: Path | None, seed: int, **opti
         return
     with console.progress(f"Reading {text}"):
         profile = profile_from_options(text, options, seed=seed)
-    points, times = _as_points(profile)
+        points, times = _as_points(profile)
     console.tell(profile.notes, profile.warnings)
-    summary = [f"It lasts {span_text(points.duration_s)} and brings {points.irradiation:.5g} Wh/m2"]
+    energy = (
+        f"{points.irradiation / 1000:.5g} kWh/m2" if points.irradiation > 5e4 else f"{points.irradiation:.5g} Wh/m2"
+    )
+    summary = [f"It lasts {span_text(points.duration_s)} and brings {energy}"]
     summary.append(f"at up to {points.irradiance.max():.0f} W/m2")
     summary.append(f"with cells from {points.temperature.min():.0f} to {points.temperature.max():.0f} degC")
     console.tell([", ".join(summary) + (f"; all that {times} times." if times > 1 else ".")])
@@ -85,10 +89,13 @@ def _as_points(profile: Profile) -> tuple[PointProfile, int]:
     """One pass of the profile, and how many to write."""
     times = 1
     if isinstance(profile, LoopedProfile):
-        profile, times = profile.profile, 1 if math.isinf(profile.times) else int(profile.times)
+        times = 1 if math.isinf(profile.times) else int(profile.times)
+        profile = profile.profile
     if isinstance(profile, ConstantProfile):
         end_s = profile.duration_s if math.isfinite(profile.duration_s) else _ENDLESS_S
         profile = PointProfile([0, end_s], *profile.conditions[:2], name=profile.name)
+    if isinstance(profile, DailyProfile):
+        profile = profile.whole()
     assert isinstance(profile, PointProfile)
     if times > 1 and times * profile.time_s.size > _MOST_REPEATED_ROWS:
         raise InputError(

@@ -48,7 +48,8 @@ def _outline(time: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Few enough points to draw, keeping the highest and lowest of each stretch."""
     if time.size <= _MOST_POINTS:
         return time, values
-    stretches = np.array_split(np.arange(time.size), _MOST_POINTS // 2)
+    starts = np.searchsorted(time, np.linspace(time[0], time[-1], _MOST_POINTS // 2, endpoint=False))
+    stretches = np.split(np.arange(time.size), np.unique(starts)[1:])
     extremes = [rows[pick(values[rows])] for rows in stretches for pick in (np.argmin, np.argmax)]
     kept = np.unique([0, time.size - 1, *extremes])
     return time[kept], values[kept]

@@ -13,7 +13,7 @@ from ..native import NATIVE_HEADER
 from ..options import ProfileOptions, flag
 from ..points import Floats
 from . import units, vocabulary
-from .record import Remarks
+from .record import Remarks, listed
 from .table import Column, Table
 from .timeline import Timeline
 
@@ -55,6 +55,7 @@ def find_heat(
     others = [column for column in thermometers if not column.has(vocabulary.MODULE)]
     airs = [column for column in others if column.has(vocabulary.AIR)]
     (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
+    airs.sort(key=lambda column: bool(re.search(r"\b\d{2,3} m\b", column.words)))  # up a mast
     winds = [column for column in readings if column.has(vocabulary.WIND) and not column.has(vocabulary.NOT_WIND_SPEED)]
     american = any(units.temperature_unit(column.label) == "F" for column in thermometers) or any(
         column.has(vocabulary.INCHES) for column in columns
@@ -84,6 +85,8 @@ def find_heat(
         air = None
     else:
         air = choose("Air temperature", "air_temperature_column", airs, partial(degrees, span=_AIR_RANGE))
+    if others and not (airs or modules) and options.air_temperature is None and air is None and module is None:
+        remarks.notes.append(f"Not known to be the air's: {listed(map(str, others), 3)}; see --air-temperature-column.")
     speed = partial(_wind, timeline=timeline, given_unit=options.wind_unit)
     uses_wind = options.thermal_model == "faiman" or (options.thermal_model is None and options.wind_column is not None)
     return Heat(module, air, choose("Wind speed", "wind_column", winds, speed) if uses_wind else None)

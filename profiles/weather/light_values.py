@@ -91,7 +91,7 @@ def _intervals_s(time_s: Floats, raw: Floats, step_s: float) -> Floats:
     for later in range(1, _STEADY_STEPS + 1):
         intervals[starts + later] = shortest[starts]
     intervals[0] = intervals[1]
-    return np.interp(time_s, known_s, intervals)
+    return np.asarray(np.interp(time_s, known_s, intervals))
 
 
 def _without_codes(values: Floats, raw: Floats, timeline: Timeline) -> Floats:

@@ -38,7 +38,7 @@ _MEANINGS = {
 
 def read_weather(path: Path, options: ProfileOptions) -> tuple[Weather, Remarks]:
     """Of a workbook, the first sheet that can be read, the longest first."""
-    grids = read_grids(path, MAX_BYTES, vocabulary.TELLING_WORDS)
+    grids = read_grids(path, MAX_BYTES, vocabulary.TELLING_WORDS, MAX_ROWS)
     if options.sheet is not None:
         names = ", ".join(grid.name for grid in grids if grid.name) or "none"
         grids = [grid for grid in grids if grid.name.casefold() == options.sheet.casefold()]
@@ -57,8 +57,6 @@ def read_weather(path: Path, options: ProfileOptions) -> tuple[Weather, Remarks]
 
 
 def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: Remarks) -> Weather:
-    if len(grid.rows) > MAX_ROWS:
-        raise InputError(f"It has more than the limit of {MAX_ROWS:,} rows. Cut it to the part you need.")
     table, origin = _table_and_origin(grid)
     first_note = len(remarks.notes)
     times = find_times(table, options, remarks)

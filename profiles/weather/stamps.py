@@ -95,14 +95,17 @@ def _distinct_parts(cells: Sequence[str]) -> tuple[list[str], NDArray[np.intp], 
     """The distinct dates and which each cell has; then the same for times of day."""
     dates: dict[str, int] = {}
     clocks: dict[str, int] = {}
+    tails: dict[str, int] = {}
     date_of, clock_of = [], []
     head, day = "\0", 0  # most cells start as the one before, and end in a time that has been seen
     for cell in cells:
-        clock = clocks.get(cell[len(head) :]) if cell.startswith(head) else None
+        clock = tails.get(cell[len(head) :]) if cell.startswith(head) else None
         if clock is None:
             day_text, clock_text = split_stamp(cell)
             day, clock = dates.setdefault(day_text, len(dates)), clocks.setdefault(clock_text, len(clocks))
-            head = cell.removesuffix(clock_text) if cell.endswith(clock_text) else "\0"
+            head = day_text if cell.startswith(day_text) else "\0"
+            if head != "\0":
+                tails[cell[len(head) :]] = clock
         date_of.append(day)
         clock_of.append(clock)
     return list(dates), np.array(date_of, dtype=np.intp), list(clocks), np.array(clock_of, dtype=np.intp)

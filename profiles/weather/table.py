@@ -17,6 +17,7 @@ from .stamps import stamp_kind
 
 _SEARCHED_ROWS = 400  # the table must begin within these
 _MOST_COLUMNS = 1000
+_LONGEST_VALUE = 120  # characters
 _MISSING = re.compile(r"[-\u2013—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[-+]?inf|missing|no ?data", re.IGNORECASE)
 _WITH_UNIT = re.compile(
     r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph|m?s|min|h)", re.IGNORECASE
@@ -77,11 +78,12 @@ class Table:
     def named(self, wanted: str, flag: str) -> list[Column]:
         """The column that a user means by a name, a part of one or a number; or several, with `+` between."""
         text = vocabulary.fold(wanted).casefold().strip()
-        for test in (
+        tests: list[Callable[[str], bool]] = [
             lambda name: name == text,
             lambda name: re.split(r" ?[(\[]", name)[0] == text,
             lambda name: not text.isdecimal() and text in name,
-        ):
+        ]
+        for test in tests:
             found = [
                 column
                 for column in self.columns
@@ -123,12 +125,12 @@ def find_table(grid: Grid) -> Table:
         top = _top_of_header(head, shapes, bottom)
     else:
         top = first = next(index for index, shape in enumerate([*shapes, places]) if len(shape & places) >= 2)
-    sample = [grid.rows[row] for row in _spread(first, len(grid.rows))]
+    sample = [grid.rows[row][:_MOST_COLUMNS] for row in _spread(first, len(grid.rows))]
     example = max(sample, key=lambda row: _value_places(grid, row) == places, default=[])
     header = [_aligned(_names(grid, row, len(example)), example) for row in range(top, first) if any(head[row][1:])]
     if header and grid.separator == ",":
         _refuse_split_numbers(grid, first, max(map(len, header)), sample)
-    margins = head[:top] + grid.rows[max(first, len(grid.rows) - 30) :]
+    margins = [*head[:top], *grid.rows[max(first, len(grid.rows) - 30) :]]
     width = min(max(map(len, [example, *header])), _MOST_COLUMNS)
     columns = [_column(grid, index, first, header, sample, margins) for index in range(width)]
 
@@ -171,7 +173,8 @@ def _value_places(grid: Grid, row: list[str]) -> frozenset[int]:
     return frozenset(
         place
         for place, cell in enumerate(row)
-        if cell and (grid.number(cell) is not None or _WITH_UNIT.fullmatch(cell) or stamp_kind(*_starts([cell])))
+        if 0 < len(cell) < _LONGEST_VALUE
+        and (grid.number(cell) is not None or _WITH_UNIT.fullmatch(cell) or stamp_kind(*_starts([cell])))
     )
 
 
@@ -228,7 +231,8 @@ def _column(
 ) -> Column:
     cells = [" ".join(row[index].split())[:200] for row in header if index < len(row) and row[index]]
     parts = [cell for place, cell in enumerate(cells) if not any(cell in later for later in cells[place + 1 :])]
-    sample = [row[index] for row in rows if index < len(row) and not _MISSING.fullmatch(row[index])]
+    sample = [row[index][:_LONGEST_VALUE] for row in rows if index < len(row)]
+    sample = [cell for cell in sample if not _MISSING.fullmatch(cell)]
     read_cells: Callable[[], list[str]] = partial(grid.texts, index, first)
     units = Counter(found[2] for found in map(_WITH_UNIT.fullmatch, sample) if found)
     unit = units.most_common(1)[0][0] if 2 * units.total() > len(sample) else ""

@@ -83,7 +83,7 @@ def _with_midnights(seconds: Floats, column: Column) -> Floats:
     missing = np.flatnonzero(np.isnan(seconds))
     if missing.size:
         cells = column.read_cells()
-        seconds[[row for row in missing if not split_stamp(cells[row])[1]]] = 0.0
+        seconds[[row for row in missing.tolist() if not split_stamp(cells[row])[1]]] = 0.0
     return seconds
 
 
@@ -109,7 +109,7 @@ def _dates(
             latest = np.maximum.accumulate(np.where(list(map(bool, cells)), np.arange(len(cells)), 0))
             return Times([column], Stamps(stamps.days[latest], stamps.seconds))
     day = parts.get("day of year") or parts.get("day")
-    if day is not None and ("month" in parts or "year" in parts or "day of year" in parts or (day.values > 31).any()):
+    if day is not None and (parts.keys() & {"month", "year", "day of year"} or _counts_days_of_year(day.values)):
         month = parts.get("month") if day is parts.get("day") else None
         months, days = np.ones_like(day.values) if month is None else month.values, np.floor(day.values)
         is_leap = ((months == 2) & (days == 29)).any() or (days == 366).any()
@@ -215,6 +215,10 @@ def _from_numbers(timely: list[Column], remarks: Remarks) -> Times | None:
             seconds = np.where(np.abs(column.values) <= 1e9, column.values, np.nan) * (unit_s or 1.0)
             return Times([column], Stamps(np.zeros_like(seconds), seconds), dated=False, elapsed=True)
     return None
+
+
+def _counts_days_of_year(values: Floats) -> bool:
+    return bool((values > 31).any() and np.isin(np.abs(np.diff(values)), (0, 1)).mean() > 0.95)
 
 
 def _counts_hours_of_year(values: Floats, column: Column) -> bool:

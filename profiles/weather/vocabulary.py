@@ -93,7 +93,7 @@ AIR = _any(
 )
 OTHER_TEMPERATURE = _any(
     r"[mt]?dew|dp|td|[mt]?wet|soil|sol|sea|sky|skin|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?"
-    r"|wbgt|globe|tempin[cf]?|in(?! (o?[cfk]|deg\w*|grad\w*|celsius|fahrenheit|kelvin|\d+)\b)",
+    r"|wbgt|globe|tempin[cf]?|in(?= (\w+ )?te?mp|( avg)?$)",
     r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
     r"|batt|invert|wechselr|cabinet|enclos|transfor|sink|pyrano|ref(erence)? ?cell|apparent|chill|index|virtual"
     r"|potential|coeff|humid|feucht|press|露点|地温",

@@ -41,7 +41,10 @@ class Zone(NamedTuple):
         """Of readings of this zone's clock, oldest first."""
         if self.rules is None:
             return clock_s - self.standard_s - self.summer_s
-        slots, slot_of = np.unique(clock_s // _SLOT_S * _SLOT_S, return_inverse=True)
+        days, day_of = np.unique(clock_s // 86400 * 86400, return_inverse=True)
+        changes = np.array([_offset_s(self.rules, day, 0) != _offset_s(self.rules, day + 86400, 0) for day in days])
+        starts_s = np.where(changes[day_of], clock_s // _SLOT_S * _SLOT_S, days[day_of])
+        slots, slot_of = np.unique(starts_s, return_inverse=True)
         first, second = (np.array([_offset_s(self.rules, slot, fold) for slot in slots])[slot_of] for fold in (0, 1))
         # In the hour that comes twice, a reading that is no later than one before it is of the second pass.
         twice = np.flatnonzero(first > second)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from pvemu.emulator import InputError
 from pvemu.profiles import open_profile
-from pvemu.profiles.weather import reader
+from pvemu.profiles.weather import json_grid, reader
 
 HOURS = [(hour, max(0, 800 - 130 * abs(hour - 12))) for hour in range(1, 24)]
 
@@ -71,6 +71,9 @@ def test_input_past_the_limits_is_refused(write, tmp_path, monkeypatch):
         file.truncate(reader.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 150 MB"):
         open_profile(tmp_path / "huge.csv")
+    monkeypatch.setattr(json_grid, "_MOST_VALUES", 100)
+    with pytest.raises(InputError, match="limit of 100 values"):
+        open_profile(write(SAMPLES["json"]))
     monkeypatch.setattr(reader, "MAX_ROWS", 20)
     with pytest.raises(InputError, match="limit of 20 rows"):
         open_profile(write(SAMPLES["native"]))

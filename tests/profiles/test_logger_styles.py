@@ -69,6 +69,13 @@ TIMES = {
     "decimal day of year": ("Year,DOY", lambda t: f"{t:%Y},{int(f'{t:%j}') + serial(t) % 1:.6f}"),
     "utc and local": ("Time UTC,Local time", lambda t: f"{t + timedelta(hours=7)},{t}"),
     "sunrise first": ("Date,Sunrise,Time", "{t:%Y-%m-%d},05:{t.day},{t:%H:%M}"),
+    "browser": ("Time", '"{t.month}/{t.day}/2024, {t:%I:%M:%S}\u202f{t:%p}"'),
+    "javascript": ("Time", "{t:%a %b %d %Y %H:%M:%S} GMT+0100 (Central European Time)"),
+    "named place": ("Time", "{t:%Y-%m-%dT%H:%M:%S}+02:00[Europe/Berlin]", 1),
+    "matlab number": ("time", lambda t: f"{serial(t) + 693960:.7f}"),
+    "digits of a date": ("Date,Time", "{t:%d%m%Y},{t:%H:%M}"),
+    "day of year alone": ("Day,Time", lambda t: f"{int(f'{t:%j}') - 1},{t:%H:%M}"),
+    "upload time first": ("Uploaded,Measured", lambda t: f"{t.replace(hour=t.hour // 3 * 3, minute=0)},{t}"),
     "row numbers": ("No,Station,Date/Time", "{t:%j%H%M},Roof east," + ISO),
 }
 
@@ -152,6 +159,27 @@ COLUMNS = {
     "sensors out of order": ("Time,POA 2,POA 1", lambda t, g: f"{t},{g / 2},{g}", NO_AIR),
     "row names of r": ('"time","ghi","temp"', '"{t:%j%H%M}","' + ISO + '",{g},15', WARM),
     "pandas groups": (",weather,weather\n,ghi,temp_air\ntime,,", ISO + ",{g},15", WARM),
+    "dew point first": ("Time,ALLSKY_SFC_SW_DWN,T2MDEW,T2M", ISO + ",{g},3,15", WARM),
+    "units after in": ("Zeit;Einstrahlung in W/m²;Temp in;Temperatur in °C", ISO + ";{g};22;15", WARM),
+    "mast": ("Time,GHI,Temperature @ 80m,Temperature @ 2m", ISO + ",{g},9,15", WARM),
+    "bifacial": ("Time,POA backside,POA front", lambda t, g: f"{t},{g / 7},{g}", NO_AIR),
+    "shadow band": ("Time,Pyranometer shaded,Pyranometer", lambda t, g: f"{t},{g / 2},{g}", NO_AIR),
+    "model first": ("Time,Modelled GHI,Measured GHI", lambda t, g: f"{t},{g * 1.2},{g}", NO_AIR),
+    "energy per day": ("Time,Sol Rad (MJ/m2/day)", lambda t, g: f"{t},{g * 0.0864}", NO_AIR),
+    "calories a minute": ("Time,Solar (cal cm-2 min-1)", lambda t, g: f"{t},{g * 60 / 41840}", NO_AIR),
+    "btu": ("Time,Solar (Btu/h-ft2)", lambda t, g: f"{t},{g / 3.154591}", NO_AIR),
+    "tenths": ("Time,Irradiance (0.1 W/m2),Temp (0.1 C)", lambda t, g: f"{t},{g * 10},150", WARM),
+    "inches mean fahrenheit": ("Time,GHI,Temp,Rain (in)", ISO + ",{g},32,0", WARM - 15),
+    "nights too hot": ("Time,POA,Module temp", lambda t, g: f"{t},{g},{50 + g / 20}", 35),
+    "failed thermometer": ("Time,POA,Module temp", lambda t, g: f"{t},{g},{85 if g == 900 else 30}", 30),
+    "aligned names": ("Date       Time       Global Rad   Air Temp", ISO + "   {g}   15", WARM),
+    "home automation": (
+        "entity_id,state,last_changed",
+        "sensor.outdoor_temperature,15," + ISO + ".003Z\nsensor.solar_radiation,{g}," + ISO + "Z",
+        WARM,
+    ),
+    "tags": ("Time,Tag,Value,Unit", lambda t, g: f"{t},Ambient,59,°F\n{t},GHI,{g / 1000},kW/m2", WARM),
+    "two stations": ("STN,Time,GHI,Temp", "260," + ISO + ",{g},15\n270," + ISO + ",5,30", WARM),
     "long text columns": ("Site,State,Owner,Status,Time,Irradiance", "Roof,Bavaria,Lab,OK," + ISO + ",{g}", NO_AIR),
 }
 
@@ -209,12 +237,39 @@ def test_each_intervals_energy_becomes_its_mean_power(log, header, joules):
         ("Wind direction (rad)", lambda t, g: g / 150, "no irradiance column"),
         ("Global_active_power", lambda t, g: g / 150, "no irradiance column"),
         ("GHI flag", lambda t, g: 3, "no irradiance column"),
+        ("GHI", lambda t, g: -g, "negative where it should be bright"),
+        ("Irradiance (lumen/ft2)", lambda t, g: g, "no irradiance column"),
+        ("poa_direct,poa_diffuse", lambda t, g: f"{g},{g}", r"--irradiance-column 2\+3"),
+        ("GHI,Temp", lambda t, g: f"{g},15.5".replace(".", ","), "when a number holds a comma"),
+        ("GHI,Temp", lambda t, g: f"{g * 1.2:,.0f},15.5", "when a number holds a comma"),
         ("Humidity (%)", lambda t, g: 55, "no irradiance column"),
     ],
 )
 def test_what_is_not_irradiance_is_refused_with_the_cause(log, header, value, cause):
     with pytest.raises(InputError, match=cause):
         open_profile(log(f"Time,{header}", lambda t, g: f"{t},{value(t, g)}"))
+
+
+def test_an_energy_is_spread_over_its_own_interval(log):
+    def changed(time, light):
+        return f"{time},{light / 12}" if time.day == 20 else None if time.minute % 15 else f"{time},{light / 4}"
+
+    profile = open_profile(log("Time,Irradiation (Wh/m2)", changed, days=2, minutes=5))
+    assert [profile.irradiance[profile.time_s // 86400 == day].max() for day in (0, 1)] == [900, 900]
+    hourly = log("Time,Irradiation (Wh/m2),Temp", lambda t, g: f"{t},{'' if t.minute else g},15")
+    assert open_profile(hourly, day="06-21").at(11.5 * 3600).irradiance == 900
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "doubt"),
+    [
+        ("Irradiance", lambda t, g: g / 10, "never exceeds 90 W/m2"),
+        ("Radiation", lambda t, g: 300 + g / 10, "never dark"),
+        ("POA,GHI", lambda t, g: f"{g / 4},{g}", "only 25% of the light"),
+    ],
+)
+def test_doubtful_light_comes_with_a_warning(log, header, value, doubt):
+    assert doubt in open_profile(log(f"Time,{header}", lambda t, g: f"{t},{value(t, g)}")).warnings[0]
 
 
 def test_flags_override_columns_and_units(log):
@@ -310,6 +365,11 @@ def test_a_workbook_with_real_dates_and_a_cover_sheet(tmp_path, sun):
         ),
         ("TIMESTAMP_START,TIMESTAMP_END,SW_IN", lambda t, g: f"{t:%Y%m%d%H%M},{t:%Y%m%d%H}59,{g}", 12.5),
         ("ghi,period_end,period", "{g},{t:%Y-%m-%dT%H:%M:%S}+10:00,PT60M", 11.5),
+        ("MESS_DATUM;DS_10;GS_10", lambda t, g: f"{t:%Y%m%d%H%M};1;{g * 9 / 25}", 11.5),
+        ("#Time - time reference UTC+0\nTime;GHI (Wh/m2)", "{t:%d.%m.%Y %H}:30;{g}", 12.5),
+        ("Averaging: end of period\nTime,GHI", ISO + ",{g}", 11.5),
+        ("PVSYST v7\ndate;GlobHor;GlobInc", "{t:%d/%m/%y %H:%M};5;{g}", 12.5),
+        ("X\n35.0 -6.6 1617 -1 version 1", "{t:%Y %j %m %d %H} 0 0 79 {g} 0 1 0 1 0", 10.5),
         ("Date,Hour,GHI", lambda t, g: f"{t:%Y-%m-%d},{t.hour + 1},{g}", 12.5),
         ("Date,Time,GHI", lambda t, g: f"{t:%Y-%m-%d},{t.hour + 1}:00,{g}", 12.5),
         ("Date,Interval,GHI", lambda t, g: f"{t:%Y-%m-%d},{t:%H}:00-{t.hour + 1:02}:00,{g}", 12.5),
@@ -322,5 +382,6 @@ def test_services_own_conventions_for_the_hour(log, header, row, peak_h):
 def test_json_as_records_lines_or_columns(write, sun):
     records = [{"time": f"2024-06-21T{hour:02}:00", "shortwave_radiation": sun(hour)} for hour in range(24)]
     columns = {name: [record[name] for record in records] for name in records[0]}
-    for text in (json.dumps(records, indent=1), "\n".join(map(json.dumps, records)), json.dumps({"hourly": columns})):
+    keyed = {"GHI": {record["time"]: record["shortwave_radiation"] for record in records}}
+    for text in ("\n".join(map(json.dumps, records)), *map(json.dumps, (records, {"hourly": columns}, keyed))):
         assert open_profile(write(text), day="06-21").at(43200).irradiance == 900

@@ -136,6 +136,16 @@ def test_clouds_follow_their_seed_and_a_window_is_part_of_the_day(log):
     assert window.at(77)[:2] == pytest.approx(day.at(11 * 3600 + 1277)[:2], abs=0.01)
 
 
+def test_several_cloudy_days_are_each_of_them_in_turn(log):
+    path = log("Time,GHI", lambda t, g: f"{t},{g * (t.day - 19) / 3}", minutes=60)
+    days, last = open_profile(path, day="06-20", days=3, clouds=True), open_profile(path, day="06-22", clouds=True)
+    whole = days.whole()
+    assert days.at(2 * 86400 + 40000.5) == last.at(40000.5) == pytest.approx(whole.at(2 * 86400 + 40000.5))
+    assert days.at(40000.5) == whole.at(40000.5)
+    assert whole.duration_s == days.duration_s == 3 * 86400
+    assert max(days.corners()) == max(whole.corners()) > max(days.corners(86400))
+
+
 def test_built_in_clouds():
     assert hourly_energy(open_profile("clouds:irradiance=500,duration=7200")) == pytest.approx([500, 500], abs=0.05)
     clear, cloudy = open_profile("clear-day"), open_profile("cloudy-day:clearness=0.6")

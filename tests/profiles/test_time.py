@@ -115,6 +115,24 @@ def test_the_longitude_is_found_in_the_preamble(log, site):
     assert open_profile(path, day="06-21").at(43200).irradiance == 900
 
 
+def test_utc_in_a_column_of_its_own_or_beside_summer_time(log):
+    for header, row in (("Time,Time zone", "{utc},UTC"), ("Local time,Time UTC", "{summer},{utc}")):
+        hour = timedelta(hours=1)
+        path = log(f"{header},GHI", lambda t, g, row=row, hour=hour: f"{row.format(utc=t - hour, summer=t + hour)},{g}")
+        assert open_profile(path, day="06-21", tz="+1").at(43200).irradiance == 900
+
+
+def test_the_sun_shows_a_clock_on_summer_time(log):
+    path = log(HEADER, lambda t, g: f"{t + timedelta(hours=1)},{g}")
+    assert "min late" in open_profile(path, longitude=15).warnings[0]
+    assert not open_profile(path, longitude=15, stamp_tz="Europe/Rome").warnings
+
+
+def test_numbered_hours_of_a_year_have_dates(write, sun):
+    path = write("Hour,GHI\n" + "".join(f"{hour + 1},{sun(hour % 24) + hour // 24}\n" for hour in range(8760)))
+    assert open_profile(path, day="02-01").at(12.5 * 3600).irradiance == 931
+
+
 @pytest.mark.parametrize(("stamps", "hour"), [("instant", 12), ("start", 12.5), ("middle", 12), ("end", 11.5)])
 def test_the_stamps_flag(log, stamps, hour):
     assert open_profile(log(HEADER, ROW, minutes=60), day="06-21", stamps=stamps).at(hour * 3600).irradiance == 900
@@ -183,7 +201,7 @@ def test_times_of_day_without_dates_run_on_over_midnight(log):
 
 
 @pytest.mark.parametrize(
-    "code", ["", "NAN", "-9999", "-999.9", "-99", "7999", "9999", "999.9", "#N/A", "ERR", "inf", None]
+    "code", ["", "NAN", "-9999", "-999.9", "-99", "-9", "7999", "9999", "999.9", "#N/A", "ERR", "inf", None]
 )
 def test_missing_values_are_bridged(log, sun, code):
     def row(time, light):
