@@ -7,6 +7,7 @@ from ..emulator.curves import Curve
 from ..emulator.fits.sweep import Matrix, SweepFit, refit_module
 from ..emulator.fits.sweep.fit import fit_measured
 from ..emulator.fits.sweep.observations import Misses, Observation, misses
+from ..emulator.fits.sweep.points import scaled_points
 from ..emulator.interfaces import Conditions, Model
 from ..emulator.models.measured import MeasuredModel
 from ..emulator.sweeps import Sweep
@@ -55,8 +56,9 @@ def refitted(module: Model | None, *measurements: Sweep | Matrix, **options: Any
 
 def as_measured(sweep: Sweep) -> Outcome:
     model = MeasuredModel.from_sweep(sweep)
-    curve, (volts, amps) = model.curve(), sweep.unclipped()
-    inside = (volts >= 0) & (volts <= curve.voc)  # the shape is kept between the axes only
-    seen = Observation(sweep.name, model.measured_at, volts[inside], amps[inside], float((volts * amps)[inside].max()))
+    curve, points = model.curve(), scaled_points(*sweep.unclipped())[0]
+    points = points.where((points.v >= 0) & (points.v <= 1))  # the shape is kept between the axes only
+    volts, amps = points.v * points.volts, points.i * points.amps
+    seen = Observation(sweep.name, model.measured_at, volts, amps, float((volts * amps).max(initial=1e-9 * curve.pmp)))
     after = misses([curve], [seen])
     return Outcome(model.name, curve, seen.conditions, (seen,), after, model.notes, model.warnings, model=model)

@@ -2,14 +2,18 @@
 
 import csv
 import json
+import subprocess
+import tempfile
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from measure import SHARED_DATA, report
+from measure import MODULE_FILE, SHARED_DATA, pvemu, report
 
-from pvemu.emulator import Datasheet, PvemuWarning, fit_datasheet, fit_sweep
+from pvemu.emulator import Datasheet, PvemuWarning, fit_datasheet, fit_sweep, read_datasheet, read_sweep, save_model
 from pvemu.emulator.fits.sweep import Matrix, read_matrix, refit_module
+from pvemu.sim import TRACER_NAMES
 
 # The lowest RMSE [A] that any search has found, for the residual and for the current.
 LOWEST = {
@@ -86,9 +90,7 @@ def matrices() -> None:
     with (SHARED_DATA / "matrices" / "index.csv").open(encoding="utf-8") as index:
         for facts in csv.DictReader(index):
             errors = matrix_errors(SHARED_DATA / "matrices" / f"{facts['name']}.csv", facts)
-            print(
-                f"       {facts['name']:<40} before {errors[0]:5.2f} %  after {errors[1]:5.2f} %  unseen {errors[2]:5.2f} %"
-            )
+            print("       {:<40} before {:5.2f} %  after {:5.2f} %  unseen {:5.2f} %".format(facts["name"], *errors))
             (thin_film if facts["name"].startswith(("CIGS", "CdTe", "aSi")) else crystalline).append(errors)
     before, after, unseen = np.mean(crystalline, axis=0)
     detail = f"before {before:.2f} %, unseen {unseen:.2f} %"
@@ -99,11 +101,30 @@ def matrices() -> None:
     )
 
 
+def aged_module() -> None:
+    """Doubled Rs and 8 % less current, traced in simulation at 800 W/m2 and 45 degC with five seeds."""
+    small, large = fit_datasheet(Datasheet(19.5, 0.6, 16.0, 0.55)), fit_datasheet(read_datasheet(MODULE_FILE))
+    for tracer in TRACER_NAMES:
+        new = small if tracer.startswith("keithley") else large
+        il, _, rs, _, _ = new.parameters
+        aged = replace(new, parameters=new.parameters._replace(photocurrent=0.92 * il, resistance_series=2 * rs))
+        with tempfile.TemporaryDirectory() as folder:
+            device, sweep = Path(folder, "aged.json"), Path(folder, "sweep.csv")
+            save_model(aged, device)
+            trace = pvemu("trace", "--tracer", f"sim:{tracer}", "--device", device, "-G", 800, "-T", 45, "-o", sweep)
+            errors = []
+            for seed in range(5):
+                subprocess.run([*trace, "--seed", str(seed)], check=True, capture_output=True)
+                errors.append(refit_module(new, read_sweep(sweep)).model.curve().pmp / aged.curve().pmp - 1)
+        report(f"Aged module, {tracer}: worst error of Pmp at STC", 100 * np.abs(errors).max(), 0.3, "%", True)
+
+
 def main() -> None:
+    warnings.simplefilter("ignore", PvemuWarning)
+    aged_module()
     if not SHARED_DATA.is_dir():
         print(f"skipped: the measurements are not at {SHARED_DATA}")
         return
-    warnings.simplefilter("ignore", PvemuWarning)
     literature_sweeps()
     known_parameters()
     matrices()

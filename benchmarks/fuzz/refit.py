@@ -59,5 +59,5 @@ def one_input(data: bytes) -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore", PvemuWarning)
     warnings.simplefilter("error", RuntimeWarning)
-    atheris.Setup(sys.argv, one_input)
+    atheris.Setup([*sys.argv, "-max_len=100", "-len_control=0"], one_input)
     atheris.Fuzz()

@@ -16,6 +16,7 @@ from .points import Points
 
 IL, RS, CONDUCTANCE, LEVEL, STEEPNESS = range(5)
 _MAX_EXPONENT = 150.0  # sums of squares of exp() of it stay finite
+_MAX_ERROR = 1e30  # likewise
 
 
 class Bounds(NamedTuple):
@@ -47,7 +48,7 @@ def model_current(x: Floats, v: Floats) -> Floats:
 def errors(x: Floats, points: Points, objective: str) -> Floats:
     """Model minus measurement at each point. Each coordinate of x may be a column, for many candidates at once."""
     if objective == "current":
-        return model_current(x, points.v) - points.i
+        return np.maximum(model_current(x, points.v) - points.i, -_MAX_ERROR)
     vj = points.v + points.i * x[RS]
     balance = x[IL] - x[CONDUCTANCE] * vj - points.i
     for d, b in zip(x[LEVEL::2], x[STEEPNESS::2], strict=True):
