@@ -1,3 +1,6 @@
+import re
+import shlex
+import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -153,3 +156,15 @@ def test_real_sweeps_give_their_power_or_a_warning_of_steps(cli, shared_data, na
     assert bool(fitted["steps"]) == stepped
     assert measured["pmp"] == pytest.approx(read_sweep(path).pmp, rel=0.01)
     assert stepped or fitted["pmp"] == pytest.approx(read_sweep(path).pmp, rel=0.015)
+
+
+def test_the_manuals_examples_run(cli, module_file, without_reports):
+    page = (module_file.parents[1] / "docs" / "refit.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"^```(\w+)\n(.*?)^```", page, re.M | re.S))
+    shutil.copy(module_file, "module.toml")
+    for line in blocks["sh"].splitlines():
+        cli(*shlex.split(line, comments=True)[1:])
+    exec(blocks["python"], {})
+    assert load_model("updated.json").curve().pmp == pytest.approx(26.3 * 7.61, rel=3e-3)
+    Path("matrix.csv").write_text(blocks["csv"])
+    assert cli("refit", "matrix.csv", "--json").json["pmp"] == pytest.approx(26.3 * 7.61, rel=3e-3)

@@ -69,6 +69,8 @@ def fit_sweep(
     best = search_one_diode(points, objective)
     if not all_points:
         points, best = _without_far_points(points, best, objective, notes)
+    if not best.rms <= np.abs(points.i).max():
+        raise InputError("No diode's curve comes near these points. Check which column is which, and their units.")
     stray = find_outliers(points, best.x)
     outliers = tuple(sorted(points.index[stray].tolist()))
     sound = points.where(~stray)

@@ -149,6 +149,7 @@ def test_two_diodes_are_recovered():
         ({"current": ["a"] * 60}, "must be numbers"),
         ({"current": np.linspace(0, 1, 60)}, "dark curve"),
         ({"current": -np.expm1(np.linspace(0, 9, 60))}, "dark curve"),
+        ({"voltage": [-1e-2, 0, 1e-3, 2e-3, 3e-3, 3, 6, 8], "current": [2, 8, -3, -3, 2, 8, 8, 0.1]}, "No diode's"),
         ({"temperature": 298.15}, "not kelvin"),
         ({"cells": 1.5}, "whole number"),
         ({"objective": "power"}, "choose from current, residual"),
