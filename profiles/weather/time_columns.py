@@ -150,7 +150,9 @@ def _clock(
         used = {part: parts[part] for part in scales if part in parts}
         seconds = np.sum([np.clip(column.values, -1e6, 1e6) * scales[part] for part, column in used.items()], axis=0)
         return _of_day(list(used.values()), seconds)
-    for column in [parts["hour"]] if "hour" in parts else [column for column in timely if column in columns]:
+    second = parts.get("second")
+    readings = sorted((column for column in timely if column in columns), key=lambda column: column is second)
+    for column in [parts["hour"]] if "hour" in parts else readings:
         values = column.values
         if dated and _counts_hours_of_year(values, column):
             return _of_day([column], (values - 1) % 24 * 3600 + 3600)._replace(marks="end")
@@ -160,6 +162,8 @@ def _clock(
         if not _mostly_within(values, 0, 240000) or not (dated or "hhmm" in column.words):
             continue
         if (seconds := _numeric_clock(np.where(np.abs(values) <= 240000, values, np.nan), column.label)) is not None:
+            if second is not None and second is not column and _mostly_within(second.values, 0, 60):
+                return _of_day([column, second], seconds + second.values)
             times = _of_day([column], seconds)
             if np.nanmax(values) <= 24 and _all_whole(values):  # numbered hours, not readings of a clock
                 return times._replace(marks="end" if np.nanmax(values) == 24 else "start")

@@ -31,7 +31,7 @@ def _any(whole: str = "", parts: str = "") -> re.Pattern[str]:
 NOT_A_READING = _any(
     r"flags?|flg|qc|qf|qa|qn|status|source|code|err(or)?|sd|std|stde?v|sdev|sigma|var|n obs|count|samples|tmx|tmn"
     r"|max|min|hi|high|low|peak|maxim\w+|minim\w+|delta|alarm|limit|threshold|setpoint|valid|completeness",
-    r"qualit|uncert|deviation|reliab|最高|最低|最大|品質|均質",
+    r"qualit|uncert|variance|num pts|deviation|reliab|最高|最低|最大|品質|均質",
 )
 
 IRRADIANCE = _any(
@@ -58,7 +58,7 @@ PART_OF_SUNLIGHT = _any(
 )
 NOT_SUNLIGHT = _any(
     r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear\w*"
-    r"|back(side)?|ruck\w*|rpoa|le|pir|cgr? \d+|forecast",
+    r"|back(side)?|ruck\w*|rpoa|rg \d{3}|le|pir|cgr? \d+|forecast",
     r"netto|netrad|long ?wave|langwell|infrar|thermal|terrestr|ultravio|photo ?syn|illum|clear ?sky|potential|theoret"
     r"|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
 )
@@ -93,7 +93,7 @@ AIR = _any(
 )
 OTHER_TEMPERATURE = _any(
     r"[mt]?dew|dp|td|[mt]?wet|soil|sol|sea|sky|skin|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?"
-    r"|wbgt|globe|tempin[cf]?|in(?= (\w+ )?te?mp|( avg)?$)",
+    r"|wbgt|globe|lab|office|tempin[cf]?|in(?= (\w+ )?te?mp|( avg)?$)",
     r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
     r"|batt|invert|wechselr|cabinet|enclos|transfor|sink|pyrano|ref(erence)? ?cell|apparent|chill|index|virtual"
     r"|potential|coeff|humid|feucht|press|露点|地温",

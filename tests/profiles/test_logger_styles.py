@@ -272,6 +272,12 @@ def test_doubtful_light_comes_with_a_warning(log, header, value, doubt):
     assert doubt in open_profile(log(f"Time,{header}", lambda t, g: f"{t},{value(t, g)}")).warnings[0]
 
 
+def test_seconds_beside_hours_and_minutes_in_one_number(write):
+    rows = [f"{second % 60},2010,77,{1200 + second // 60},{second + 100}" for second in range(0, 300, 10)]
+    profile = open_profile(write("\n".join(["Seconds,Year,DOY,Time,GHI", *rows])), day="03-18")
+    assert profile.at(43200 + 130).irradiance == 230
+
+
 def test_flags_override_columns_and_units(log):
     path = log("a,b,c,d,e,f", lambda t, g: f"{t:%Y-%m-%d,%H:%M},77,{g / 1000},59,18")
     options = {"time_column": "a+b", "irradiance_column": "4", "irradiance_unit": "kW/m2", "wind_unit": "km/h"}
