@@ -144,7 +144,8 @@ def _sweep(connection: Connection, points: int) -> Sweep:
 def _with_known(sweep: Sweep, known: dict[str, Any], options: dict[str, Any]) -> Sweep:
     given = {name: options[name] for name in ("irradiance", "temperature", "cells") if options[name] is not None}
     remarks = {kind: (*known.get(kind, ()), *getattr(sweep, kind)) for kind in ("notes", "warnings")}
-    sweep = replace(sweep, **(known | given | remarks))
+    fields: dict[str, Any] = known | given | remarks
+    sweep = replace(sweep, **fields)
     if sweep.irradiance is None or sweep.temperature is None:
         hint = "To refit a module to this sweep, its irradiance and cell temperature are needed: -G and -T."
         sweep = replace(sweep, notes=(*sweep.notes, hint))

@@ -41,7 +41,7 @@ def read_sheets(data: bytes, name: str, max_bytes: int, max_rows: int | None = N
             warnings.simplefilter("ignore")  # about styles and extensions, which hold no data
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state a wrong size
+                sheet.reset_dimensions()  # some programs state a wrong size
                 rows = sheets[sheet.title] = []
                 for row in sheet.iter_rows():
                     rows.append([])

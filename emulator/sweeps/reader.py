@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..files.grid import read_grids
 from .native import read_native
 from .reading import words
-from .reading.block import OVERFLOW
+from .reading.block import MAX_ROWS, OVERFLOW
 from .reading.candidates import Candidate, find_candidates
 from .reading.conditions import Context
 from .reading.layouts import Sheet, read_sheet
@@ -20,7 +20,6 @@ from .reading.units import Unit
 from .sweep import Sweep
 
 MAX_BYTES = 25_000_000
-MAX_ROWS = 500_000
 _MOST_LISTED = 8
 
 

@@ -5,11 +5,19 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import InputError
 from .labels import Label
 
 Values = NDArray[np.float64]
 
 OVERFLOW = 1e30  # SCPI instruments send 9.9e37 for a reading that they could not take
+MAX_CURVES = 5000
+MAX_ROWS = 500_000
+
+
+def check_curve_count(count: int) -> None:
+    if count > MAX_CURVES:
+        raise InputError(f"it holds more than the limit of {MAX_CURVES:,} curves. Cut it to those you need.")
 
 
 @dataclass(frozen=True, eq=False)

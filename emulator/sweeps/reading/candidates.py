@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...errors import InputError
-from .block import OVERFLOW, Block, Values
+from .block import OVERFLOW, Block, Values, check_curve_count
 from .layouts import Sheet, is_named
 from .pairing import Pair, pair_columns
 from .shape import NotACurve, Shape, orient
@@ -14,7 +14,6 @@ from .splitting import Indices, split_by_column, split_by_passes
 
 _NO_READING = (-999.0, -999.9, -9999.0, -9999.9, -99999.0)
 _SAME_POWER = 0.02  # passes closer than this are repeats of one curve
-MAX_CURVES = 5000
 
 
 @dataclass(eq=False)
@@ -51,8 +50,7 @@ def find_candidates(sheets: list[Sheet], voltage: str | None, current: str | Non
             ]
             name = " ".join(" ".join(names).split())
             found += _split(Candidate(sheet, block, pair, _readable(pair), name), merge)
-            if len(found) > MAX_CURVES:
-                raise InputError(f"it holds more than the limit of {MAX_CURVES:,} curves. Cut it to those you need.")
+            check_curve_count(len(found))
     return found
 
 
@@ -65,10 +63,10 @@ def _readable(pair: Pair) -> Indices:
     return points
 
 
-def _is_reading(values: Values) -> Values:
+def _is_reading(values: Values) -> NDArray[np.bool_]:
     marked = np.isin(values, _NO_READING)
     others = np.abs(values[~marked & (np.abs(values) < OVERFLOW)])
-    return (np.abs(values) < OVERFLOW) & ~(marked & (np.abs(values) > 1.5 * others.max(initial=0)))  # type: ignore[no-any-return]
+    return np.asarray((np.abs(values) < OVERFLOW) & ~(marked & (np.abs(values) > 1.5 * others.max(initial=0))))
 
 
 def _split(whole: Candidate, merge: bool) -> list[Candidate]:
@@ -81,6 +79,7 @@ def _split(whole: Candidate, merge: bool) -> list[Candidate]:
     if not by_column:
         for number, points in enumerate(split_by_passes(voltage), start=1):
             parts[f"pass {number}, {'rising' if voltage[points[-1]] > voltage[points[0]] else 'falling'}"] = points
+    check_curve_count(len(parts))
     if len(parts) < 2:
         return [whole]
     split = [

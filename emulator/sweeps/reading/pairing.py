@@ -13,6 +13,7 @@ from .splitting import split_by_passes
 
 _FLAGS = "Name them with --voltage-column and --current-column."
 _MOST_UNNAMED = 12
+_ENOUGH_POINTS = 5000  # to judge a shape by
 
 
 class Pair(NamedTuple):
@@ -38,6 +39,8 @@ def pair_columns(block: Block, voltage: str | None, current: str | None) -> list
             powers = [voltages[0].values * column.values for column in currents]
             currents = [c for at, c in enumerate(currents) if not at or not _proportional(powers[at - 1], c.values)]
         return [_unless_shifted(pair, block) for pair in _side_by_side(voltages, _distinct(currents))]
+    if current is None and not voltages and any(column.label.text == "A" for column in currents):
+        return []  # as likely the first of A, B, C as amperes
     if voltages or currents:
         unnamed = [column for column in unnamed if not _counts(column.values)]
         pairs = _side_by_side(voltages or unnamed, currents or unnamed) if unnamed else []
@@ -141,9 +144,11 @@ def _in_order(first: Column, second: Column) -> Pair:
     current_sag, voltage_sag = sag(shape)
     if _steps_evenly(first.values) and voltage_sag > 0.008:
         return Pair(first, second)
-    if current_sag > voltage_sag and (voltage_sag < 0.008 or _steps_evenly(second.values)):
+    if current_sag > voltage_sag and voltage_sag < 0.008:
         return Pair(second, first, _SWAPPED)
-    if current_sag > 1.5 * voltage_sag and voltage_sag < 0.04:
+    if (current_sag > 1.5 * voltage_sag and voltage_sag < 0.04) or (
+        current_sag > voltage_sag and _steps_evenly(second.values)  # but a load in CC mode steps the current
+    ):
         raise InputError(f"no heading says which column is the voltage, and the shape fits either order. {_FLAGS}")
     return Pair(first, second)
 
@@ -154,6 +159,7 @@ _SWAPPED = f"No heading names the columns; by the curve's shape the current come
 def _shape(voltage: Column, current: Column) -> Shape | None:
     """The first curve in two columns, if they hold one."""
     both = np.flatnonzero((np.abs(voltage.values) < OVERFLOW) & (np.abs(current.values) < OVERFLOW))
+    both = both[:: len(both) // _ENOUGH_POINTS + 1]
     for points in (split_by_passes(voltage.values[both])[0] if len(both) else both, slice(None)):
         with suppress(NotACurve):
             return orient(voltage.values[both[points]], current.values[both[points]])

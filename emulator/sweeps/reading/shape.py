@@ -106,7 +106,7 @@ def _unfolded(voltage: Values, current: Values) -> tuple[Values, tuple[str, ...]
         return current, ()
     plateau = np.median(y[: lowest // 2 + 1])
     apart = voltage[order[-1]] > 1.005 * voltage[order[lowest]]
-    if not apart or beyond[-1] < 0.15 * plateau or beyond[0] > 0.6 * plateau:
+    if not apart or beyond[-1] - beyond[0] < 0.1 * plateau or beyond[0] > 0.6 * plateau:
         return current, ()
     # The lowest point lies on the side where the line through its neighbours puts it.
     first = lowest + int(y[lowest + 1] < y[lowest - 1])
@@ -136,15 +136,12 @@ def _through_origin(voltage: Values, current: Values) -> NotACurve | None:
 
 def at_a_limit(voltage: Values, current: Values) -> NDArray[np.bool_]:
     """Points past Voc whose current stands still at a source's compliance, or at zero behind a load."""
-    lowest = current.min()
+    lowest = float(current.min())
     stuck = current <= lowest * (1 - 1e-3)
-    if lowest > 0 or stuck.sum() < 3:
-        return np.zeros(len(current), dtype=bool)
-    if lowest == 0:
-        return stuck & (
-            voltage > 1.01 * voltage[stuck & (voltage >= voltage[np.argmax(voltage * current)])].min(initial=np.inf)
-        )
-    return stuck if lowest < -0.05 * current.max() else np.zeros(len(current), dtype=bool)
+    if stuck.sum() >= 3 and lowest == 0:
+        past_peak = voltage >= voltage[np.argmax(voltage * current)]
+        return stuck & (voltage > 1.01 * float(voltage[stuck & past_peak].min(initial=np.inf)))
+    return stuck & bool(stuck.sum() >= 3 and lowest < -0.05 * current.max())
 
 
 def sag(shape: Shape) -> tuple[float, float]:

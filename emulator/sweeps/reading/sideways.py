@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
+from ...errors import InputError
 from ...files.grid import Grid
 from ...files.numbers import parse_numbers
-from .block import Block, Values
+from .block import MAX_ROWS, Block, Values, check_curve_count
 from .labels import read_label
 from .upright import Kinds
 
@@ -35,12 +36,13 @@ def curves_in_rows(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> lis
             block = Block.of(labels, values, grid.line(group[0]))
             block.rows = range(group[0], group[-1] + 1)
             blocks.append(block)
+            check_curve_count(len(blocks))
     return blocks
 
 
 def lists_in_cells(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> list[Block]:
     """One curve a row, with all its voltages in one cell and all its currents in another."""
-    blocks = []
+    blocks: list[Block] = []
     names: list[str] = []
     for row, (cells, kind) in enumerate(zip(rows, kinds, strict=True)):
         if len(kind.words) < 2:
@@ -55,6 +57,7 @@ def lists_in_cells(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> lis
         block.title = next((cell for _, cell in block.facts if grid.number(cell) is None), "")
         block.rows = range(row, row + 1)
         blocks.append(block)
+        check_curve_count(len(blocks))
     return blocks
 
 
@@ -66,6 +69,7 @@ def named_lists(text: str) -> list[Block]:
             if not groups or name.strip() in groups[-1]:
                 groups.append({})
             groups[-1][name.strip()] = values
+            check_curve_count(len(groups))
     return [Block.of([*map(read_label, group)], [*group.values()], 1) for group in groups if len(group) > 1]
 
 
@@ -73,7 +77,9 @@ def listed_pairs(text: str) -> list[Block]:
     """`[[0, 8.2], [1, 8.1], ...]` and `0*8.2#1*8.1#...`. Any word between two pairs starts another curve."""
     runs: list[tuple[int, list[tuple[float, float]]]] = []
     end, line = 0, 1
-    for match in _PAIR.finditer(text):
+    for count, match in enumerate(_PAIR.finditer(text)):
+        if count == MAX_ROWS:
+            raise InputError(f"it holds more than the limit of {MAX_ROWS:,} points. Cut it to the curve you need.")
         between = text[end : match.start()]
         line += between.count("\n")
         if not runs or any(map(str.isalnum, between)):

@@ -54,7 +54,9 @@ def split_by_passes(voltage: Values) -> list[Indices]:
     cuts = [0]
     for (_, end), (start, _) in pairwise(passes):
         flyback = np.abs(np.diff(voltage[end : start + 1]))
-        cuts.append(end + 1 + (int(np.argmax(flyback)) if len(flyback) else 0))
+        before, after = np.abs(np.diff(voltage[end - 1 : end + 2]))
+        # A turning point that was measured twice goes once to each pass.
+        cuts.append(end + 1 + int(np.argmax(flyback)) if len(flyback) else end + int(before > after / 4))
     return [np.arange(start, end) for start, end in pairwise([*cuts, len(voltage)])]
 
 

@@ -12,7 +12,7 @@ from ...files.delimited import SPACES
 from ...files.grid import Grid
 from ...files.numbers import parse_numbers
 from . import words
-from .block import Block, Column
+from .block import Block, Column, check_curve_count
 from .headings import Headings, find_headings
 from .labels import read_label
 from .units import parse_unit
@@ -78,6 +78,7 @@ class UprightTables:
                 continue
             damaged += self._spoilt_ends(above, headings, end, keys if len(keys) > 1 else shared)
             found.append(self._block(taken, damaged, headings, above))
+            check_curve_count(len(found))
             position = free = end
         return found
 
@@ -161,6 +162,7 @@ class UprightTables:
         shifted = self._shifted(taken, names)
         taken = [row for row in taken if row not in shifted]
         used = {index for filled in {self._kinds[row].filled for row in taken} for index in filled}
+        check_curve_count(len(used) // 2)
         cells = {i: [self._rows[row][i] if i < len(self._rows[row]) else "" for row in taken] for i in sorted(used)}
         columns, caption = [], ""
         for index, texts in cells.items():

@@ -62,6 +62,7 @@ def test_one_of_several_curves_must_be_chosen(read, watts, template, second):
         ("Dear colleague,\nthe sweeps follow tomorrow.", "module", "no table"),
         ("V,I\n@>{v:.3f~},{i:.3f~}@", "module", "both between cells and as the decimal mark"),
         ("@>{v:.3f~},{i:.3f~}@", "module", "decimal mark|no voltage and current|--"),
+        ("A,B\n@>{v},{i}@", "module", "--voltage-column"),
         ("@>{t},{v},{i}@", "module", "--voltage-column"),
     ],
 )
@@ -109,6 +110,10 @@ def test_a_spoilt_point_is_left_out_with_a_warning(read, row, cell):
     sweep = read(f"V (V);I (A)\n@>{{v}};{{{cell!r} if n=={row} else str(i):s}}@")
     assert len(sweep) == 39
     assert sweep.warnings == (f"Left out points that could not be read, on line {row + 2}.",)
+
+
+def test_a_low_step_that_ends_before_voc_is_not_taken_for_a_magnitude(read):
+    assert read("V (V),I (A)\n@>{0.9*v},{i if n<15 else 1.5+n*1e-4}@").current.min() > 1.4
 
 
 def test_points_in_compliance_are_marked(read, points):
