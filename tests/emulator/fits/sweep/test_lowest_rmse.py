@@ -149,7 +149,6 @@ def test_two_diodes_are_recovered():
         ({"current": ["a"] * 60}, "must be numbers"),
         ({"current": np.linspace(0, 1, 60)}, "dark curve"),
         ({"current": -np.expm1(np.linspace(0, 9, 60))}, "dark curve"),
-        ({"voltage": [-1e-2, 0, 1e-3, 2e-3, 3e-3, 3, 6, 8], "current": [2, 8, -3, -3, 2, 8, 8, 0.1]}, "No diode's"),
         ({"temperature": 298.15}, "not kelvin"),
         ({"cells": 1.5}, "whole number"),
         ({"objective": "power"}, "choose from current, residual"),
@@ -160,3 +159,9 @@ def test_what_cannot_be_fitted_is_refused_with_its_cause(sweep_of, truth, change
     volts, amps = sweep_of(truth)
     with pytest.raises(InputError, match=words):
         fit_sweep(**{"voltage": volts, "current": amps} | change)
+
+
+def test_points_that_no_diode_comes_near_are_refused():
+    volts = [0, 2.8, 5.6, 7.7, -8e-3, -1e-2, -1.3e-2, -1.5e-2, 1.6e-3, 1.8e-3, 2e-3, 2.2e-3]
+    with pytest.raises(InputError, match="No diode's curve"):
+        fit_sweep(volts, [8, 7.99, 7.97, 0.1, 2.25, -3.84, -3.83, -3.82, -3.78, -3.61, -2.76, 1.76])
