@@ -38,11 +38,6 @@ FILES = [
 ]
 SPACED_WORDS = '" , ; - 0 1e308 1e-320 9.9e37 nan -999 V I J mA (mV) [ ] # Isc Voc area dark µ ²'
 WORDS = ["\n", "\n\n", "\t", " ", *SPACED_WORDS.split()]
-    "\n",
-    "\n\n",
-    "\t",
-    *['"', ',', ';', '-', '0', '1e308', '1e-320', '9.9e37', 'nan', '-999', 'V', 'I', 'J', 'mA', '(mV)', '[', ']', '#', 'Isc', 'Voc', 'area', 'dark', 'µ', '²'],
-]
 FLAGS = [{}, {}, {"curve": 2}, {"voltage_column": 2, "current_column": "i"}, {"current_unit": "mA/cm2", "area": 1}]
 
 

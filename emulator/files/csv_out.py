@@ -15,7 +15,8 @@ def format_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    # Most cells are plain floats, which need no call.
+    writer.writerows([cell if type(cell) is float and cell == cell else _cell(cell) for cell in row] for row in rows)
     return out.getvalue()
 
 

@@ -33,9 +33,12 @@ def read_bytes(path: str | Path, max_bytes: int) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
-        too_large = path.stat().st_size > max_bytes
+        size = path.stat().st_size
+        too_large = size > max_bytes
         with path.open("rb") as file:
-            data = b"" if too_large else file.read(max_bytes + 1)
+            data = b"" if too_large else file.read(size + 1)  # a read reserves all that it asks for
+            if len(data) > size:  # a pipe, or a file that grows
+                data += file.read(max_bytes + 1 - len(data))
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check the name.") from None
     except InputError:

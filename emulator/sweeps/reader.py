@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..files.grid import read_grids
 from .native import read_native
 from .reading import words
-from .reading.block import MAX_ROWS, OVERFLOW
-from .reading.candidates import Candidate, find_candidates
+from .reading.block import MAX_ROWS
+from .reading.candidates import Candidate, find_candidates, is_reading
 from .reading.conditions import Context
 from .reading.layouts import Sheet, read_sheet
 from .reading.scaling import Scaling, unit_from_flag
@@ -185,7 +185,7 @@ def _left_out(chosen: Candidate) -> str:
     lines = chosen.block.lines
     first, last = chosen.points[0], chosen.points[-1]
     voltage, current = chosen.pair.voltage.values, chosen.pair.current.values
-    unread = np.flatnonzero(~(np.abs(voltage) < OVERFLOW) | ~(np.abs(current) < OVERFLOW))
+    unread = np.flatnonzero(~is_reading(voltage) | ~is_reading(current))
     # Of curves side by side, one may simply be shorter.
     reach = 0 if sum(column.label.role == "current" for column in chosen.block.columns) > 1 else len(lines)
     if len(chosen.points) + len(unread) < len(lines):  # other curves lie above or below

@@ -57,13 +57,13 @@ def find_candidates(sheets: list[Sheet], voltage: str | None, current: str | Non
 def _readable(pair: Pair) -> Indices:
     voltage, current = pair.voltage.values, pair.current.values
     # No lit device passes through the origin: such rows are padding, or were taken before the relay closed.
-    points = np.flatnonzero(_is_reading(voltage) & _is_reading(current) & ((voltage != 0) | (current != 0)))
+    points = np.flatnonzero(is_reading(voltage) & is_reading(current) & ((voltage != 0) | (current != 0)))
     if len(points) > 3 and all(np.isclose(v[points[-1]], v[points[:-1]].sum(), 1e-4, 0) for v in (voltage, current)):
         return points[:-1]  # a row of totals
     return points
 
 
-def _is_reading(values: Values) -> NDArray[np.bool_]:
+def is_reading(values: Values) -> NDArray[np.bool_]:
     marked = np.isin(values, _NO_READING)
     others = np.abs(values[~marked & (np.abs(values) < OVERFLOW)])
     return np.asarray((np.abs(values) < OVERFLOW) & ~(marked & (np.abs(values) > 1.5 * others.max(initial=0))))

@@ -144,11 +144,12 @@ def _in_order(first: Column, second: Column) -> Pair:
     current_sag, voltage_sag = sag(shape)
     if _steps_evenly(first.values) and voltage_sag > 0.008:
         return Pair(first, second)
-    if current_sag > voltage_sag and voltage_sag < 0.008:
+    looks_swapped = current_sag > voltage_sag and voltage_sag < 0.008
+    if looks_swapped and not _steps_evenly(first.values):
         return Pair(second, first, _SWAPPED)
-    if (current_sag > 1.5 * voltage_sag and voltage_sag < 0.04) or (
-        current_sag > voltage_sag and _steps_evenly(second.values)  # but a load in CC mode steps the current
-    ):
+    # Even steps alone prove nothing: a load in CC mode steps the current.
+    may_be_swapped = current_sag > voltage_sag and _steps_evenly(second.values)
+    if looks_swapped or may_be_swapped or (current_sag > 1.5 * voltage_sag and voltage_sag < 0.04):
         raise InputError(f"no heading says which column is the voltage, and the shape fits either order. {_FLAGS}")
     return Pair(first, second)
 

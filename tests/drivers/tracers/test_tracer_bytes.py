@@ -114,6 +114,14 @@ def test_a_dl3000_keeps_under_its_power_rating_and_notices_a_trip(script):
         tracer.sweep()
 
 
+def test_reversed_leads_are_named_and_never_loaded(script):
+    tracer = script.attach("rigol-dl3000", (b"*IDN?\n", DL3031))
+    setup = [(b":FUNC?\n", b"CV\n"), *each_checked(":VOLT:RANG MAX", ":SENS OFF")]
+    script.expect(*LOAD_MODE, *setup, (b":MEAS:VOLT?\n", b"-0.700000\n"), *LOAD_OFF)
+    with pytest.raises(InstrumentError, match="Swap the leads"):
+        tracer.sweep()
+
+
 def test_a_dl3000_that_stays_in_cc_is_never_switched_on(script):
     tracer = script.attach("rigol-dl3000", (b"*IDN?\n", DL3031))
     script.expect(*LOAD_MODE, (b":FUNC?\n", b"CC\n"), *LOAD_OFF)

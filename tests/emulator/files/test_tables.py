@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 
 import numpy as np
 import pytest
@@ -101,6 +102,15 @@ def test_what_is_no_table_is_named(tmp_path, data, words):
     (tmp_path / "file").write_bytes(data)
     with pytest.raises(InputError, match=words):
         read_grids(tmp_path / "file", 1000, max_rows=10)
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="needs /dev/fd")
+def test_a_pipe_is_read_whole():
+    reading, writing = os.pipe()
+    os.write(writing, b"1,2\n3,4\n")
+    os.close(writing)
+    with open(reading):
+        assert read_text(f"/dev/fd/{reading}", 100) == "1,2\n3,4\n"
 
 
 def test_a_missing_file_and_a_folder_are_named(tmp_path):

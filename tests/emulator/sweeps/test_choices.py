@@ -8,7 +8,7 @@ from pvemu.emulator import InputError, read_sweep
 
 @pytest.fixture(scope="module")
 def watts(points):
-    return {device: float(np.prod(points(device), axis=0).max()) for device in ("module", "dim", "cell")}
+    return np.prod(points("module"), axis=0).max()
 
 
 @pytest.mark.parametrize(
@@ -27,14 +27,19 @@ def watts(points):
         ("G (W/m2),V,I\n@>1000,{v},{i}\n500,{v},{i/2}@", "500"),
         ("V,I_opc,V_stc,I_stc\n@>{v},{i},{v},{i/2}@", "stc"),
         ('t,volts,amps\nnoon,"[@={v}, @]","[@={i}, @]"\ndusk,"[@={v}, @]","[@={i/2}, @]"', "dusk"),
+        (
+            "No.,1,,,,,No.,2\n" + "[Information],,[Volt (V)],[Current (mA)],[J (mA/cm^2)],," * 2 + "\n"
+            "@>{'Name,a' if n==0 else 'Area,2' if n<9 else ',':s},{v},{-1e3*i},{-500*i},,,,{v},{-500*i},{-250*i}@",
+            2,
+        ),
         ("V@=;{v}@\nI@=;{i}@\n\nV@=;{v}@\nI@=;{i/2}@", 2),
     ],
 )
 def test_one_of_several_curves_must_be_chosen(read, watts, template, second):
     with pytest.raises(InputError, match=r"2 curves\. Choose one with --curve"):
         read(template)
-    assert read(template, curve=1).pmp == pytest.approx(watts["module"], rel=1e-4)
-    assert read(template, curve=second).pmp == pytest.approx(watts["module"] / 2, rel=1e-4)
+    assert read(template, curve=1).pmp == pytest.approx(watts, rel=1e-4)
+    assert read(template, curve=second).pmp == pytest.approx(watts / 2, rel=1e-4)
     with pytest.raises(InputError, match="matches none of its 2 curves"):
         read(template, curve=3)
 
@@ -73,7 +78,7 @@ def test_what_is_no_curve_is_refused_with_its_cause(read, template, device, word
 
 @pytest.mark.parametrize("first", [0, 1])
 def test_row_numbers_without_a_heading_are_not_the_voltage(read, watts, first):
-    assert read(f"V,I\n@<{{n+{first}}},{{v}},{{i}}@").pmp == pytest.approx(watts["module"], rel=1e-4)
+    assert read(f"V,I\n@<{{n+{first}}},{{v}},{{i}}@").pmp == pytest.approx(watts, rel=1e-4)
 
 
 def test_whole_volts_are_not_taken_for_row_numbers(read):
@@ -89,10 +94,17 @@ def test_a_piece_that_is_cut_off_is_warned_of(read):
     assert sweep.warnings == ("Lines 2 to 17 hold part of a curve, and were not used.",)
 
 
+def test_columns_named_after_their_samples_need_a_unit(read, watts):
+    template = "Voltage(V),Focused,-2mm,+4mm Focus\n@>{v},{i},{i/2},{i/3}@"
+    with pytest.raises(InputError, match="--current-unit"):
+        read(template, curve="-2mm")
+    assert read(template, curve="-2mm", current_unit="A").pmp == pytest.approx(watts / 2, rel=1e-4)
+
+
 def test_columns_can_be_named(read, watts):
-    assert read("@>{t},{v},{i}@", voltage_column=2, current_column=3).pmp == pytest.approx(watts["module"], rel=1e-4)
+    assert read("@>{t},{v},{i}@", voltage_column=2, current_column=3).pmp == pytest.approx(watts, rel=1e-4)
     sweep = read("a,left,right\n@>{t},{i},{v}@", voltage_column="right", current_column="left", current_unit="A")
-    assert sweep.pmp == pytest.approx(watts["module"], rel=1e-4)
+    assert sweep.pmp == pytest.approx(watts, rel=1e-4)
     with pytest.raises(InputError, match="must name two columns"):
         read("V,I\n@>{v},{i}@", voltage_column=5)
 
@@ -101,11 +113,11 @@ def test_any_order_and_repeated_points(tmp_path, points, watts):
     rows = np.random.default_rng(0).permutation(np.tile(np.transpose(points("module")), (3, 1)))
     np.savetxt(tmp_path / "s.txt", rows)
     sweep = read_sweep(tmp_path / "s.txt")
-    assert (len(sweep), sweep.pmp) == (120, pytest.approx(watts["module"]))
+    assert (len(sweep), sweep.pmp) == (120, pytest.approx(watts))
 
 
 @pytest.mark.parametrize("row", [0, 20, 39])
-@pytest.mark.parametrize("cell", ["NaN", "", "#DIV/0!", "12. Mai", "9.91e37"])
+@pytest.mark.parametrize("cell", ["NaN", "", "#DIV/0!", "12. Mai", "9.91e37", "-999"])
 def test_a_spoilt_point_is_left_out_with_a_warning(read, row, cell):
     sweep = read(f"V (V);I (A)\n@>{{v}};{{{cell!r} if n=={row} else str(i):s}}@")
     assert len(sweep) == 39
