@@ -192,10 +192,8 @@ class Run:
             self._complete_folder(outcome)
 
     def _slow_the_default_tracker(self) -> None:
-        from ...sim import make_load
-
         load = f"perturb-observe:rate={1 / (_CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
-        self.connection.simulated.load = make_load(load, self.settings.seed)
+        self.connection.simulated.load = load
         self.remark([f"The simulated tracker is slowed to suit this supply, as by --load {load}."])
 
     def _publish(self, sample: Sample) -> None:
