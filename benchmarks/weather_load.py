@@ -71,7 +71,7 @@ def main() -> None:
             seconds = best_time(partial(refuse, path), 2)
             detail = f"{seconds:.3f} s, {peak_bytes(partial(refuse, path)) / 1e6:.0f} MB"
             at_most(f"Refusing too many {what}, over loading the year", seconds / ours, 0.25, detail=detail)
-    open_profile(tmy3_file(), day="01-02", clouds=True)  # so that pvlib's import is not counted
+    open_profile(tmy3_file(), day="01-01", clouds=True)  # so that pvlib's import is not counted
     one, ten = (play(tmy3_file(), days) for days in (1, 10))
     at_most("Memory held by ten cloudy days, over one", ten / one, 1.2, detail=f"{ten / 1e6:.1f} MB")
 

@@ -49,7 +49,7 @@ def _field(time_s: Floats, seed: int) -> Floats:
     return np.concatenate([_field_of_day(int(day), seed)[seconds[days == day]] for day in np.unique(days)])
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=1)
 def _field_of_day(day: int, seed: int) -> Floats:
     """With a standard deviation of 1. It depends on the date, so that part of a day has the clouds of the whole."""
     noise = np.random.default_rng([seed, day % 2**32]).standard_normal(86400)

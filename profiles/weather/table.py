@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property, partial
-
-import numpy as np
+from functools import cached_property, partial
 
 from ...emulator.errors import InputError
 from ...emulator.files.grid import Grid
+from ...emulator.files.numbers import parse_numbers
 from ..points import Floats
 from . import vocabulary
 from .record import listed
@@ -23,7 +22,6 @@ _WITH_UNIT = re.compile(
     r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph|m?s|min|h)", re.IGNORECASE
 )
 
-_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")  # as accountants and some loggers write it
 _INTERVAL = re.compile(r"(.{0,30}?\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d(?=/))?) ?(?:[-\u2013/~]|to) ?(\d.{0,30}:\d\d.*)")
 
 
@@ -257,16 +255,9 @@ def _starts(intervals: list[str]) -> list[str]:
 
 
 def _numbers(grid: Grid, index: int, first: int, unit: str) -> Floats:
-    @cache
-    def dressed(cell: str) -> float | None:
-        negative = _NEGATIVE.fullmatch(cell)
-        return grid.number(f"-{negative[1] or negative[2]}" if negative else cell.removesuffix(unit).strip())
-
-    values = grid.column(index, first)
-    if (missing := np.flatnonzero(np.isnan(values))).size:
-        cells = grid.texts(index, first)
-        values[missing] = np.array([dressed(cells[row]) for row in missing.tolist()], dtype=float)
-    return values
+    if not unit:
+        return grid.column(index, first)
+    return parse_numbers([cell.removesuffix(unit).strip() for cell in grid.texts(index, first)], grid.decimal)
 
 
 def _legend(label: str, margins: list[list[str]]) -> str:

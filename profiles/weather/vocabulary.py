@@ -101,7 +101,7 @@ OTHER_TEMPERATURE = _any(
 # What may stand beside a bare "temperature" that is still the air's.
 NEUTRAL = re.compile(
     r"temp\w*|t|tmp|teplota|sicakl\w+|температура|温度|\d\d?|[cfk]|o[cf]|deg\w*|grad\w*|celsius|fahrenheit|kelvin"
-    r"|avg|average|mean|smp|mittel|media|in|en|at|m|ft|met|meteo|weather|station|value|wert"
+    r"|avg|average|mean|smp|mittel|media|in|en|at?|m|ft|met|meteo|weather|station|value|wert"
 )
 
 WIND = _any(r"ws|wspd|wnd|ff|wv|wind ?spd", r"wind|vent[o ]|viento|vind|wiatr|ветр|风速|風速|풍속")

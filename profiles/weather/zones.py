@@ -101,7 +101,7 @@ def without_daylight_saving(clock_s: Floats) -> Floats | None:
     best, least = None, _unevenness(clock_s, step_s)
     for place in _RULES.split():
         zone = Zone(rules=ZoneInfo(place))
-        if len({_offset_s(ZoneInfo(place), time_s, 0) for time_s in _around(at_night)}) > 1:
+        if least and len({_offset_s(ZoneInfo(place), time_s, 0) for time_s in _around(at_night)}) > 1:
             standard_s = zone.to_utc(clock_s) + zone.standard_at(clock_s[0])
             if (unevenness := _unevenness(standard_s, step_s)) < least:
                 best, least = standard_s, unevenness
