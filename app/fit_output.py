@@ -7,9 +7,7 @@ import click
 
 from ..emulator.models.module import Module
 from . import console
-
-_FIGURES = {"voc": "Voc V", "isc": "Isc A", "vmp": "Vmp V", "imp": "Imp A", "pmp": "Pmp W"}
-_PARAMETERS = ("Photocurrent A", "Saturation current A", "Series resistance ohm", "Shunt resistance ohm", "nNsVth V")
+from .formats import FIGURE_LABELS, PARAMETER_LABELS
 
 
 def summary(module: Module) -> dict[str, Any]:
@@ -19,7 +17,7 @@ def summary(module: Module) -> dict[str, Any]:
         "method": module.method,
         "technology": module.technology,
         "cells": module.cells,
-        **{key: getattr(stc, key) for key in _FIGURES},
+        **{key: getattr(stc, key) for key in FIGURE_LABELS},
         "parameters": module.parameters._asdict(),
         "ideality": module.ideality,
         "mpdi_percent": module.mpdi,
@@ -41,8 +39,9 @@ def print_fits(modules: Sequence[Module], seconds: Mapping[str, float]) -> None:
         values = (getattr(first.datasheet, key, None), *(fit[key] for fit in fits))
         return [title, *("" if value is None else format(value, form) for value in values)]
 
-    rows = [row(title, key, ".6g") for key, title in _FIGURES.items()]
-    rows += [[title, "", *(f"{m.parameters[index]:.6g}" for m in modules)] for index, title in enumerate(_PARAMETERS)]
+    rows = [row(title, key, ".6g") for key, title in FIGURE_LABELS.items()]
+    for key in first.parameters._fields:
+        rows.append([PARAMETER_LABELS[key], "", *(f"{fit['parameters'][key]:.6g}" for fit in fits)])
     rows += [
         row("Ideality factor", "ideality", ".3f"),
         row("Voc with heat %/K", "beta_voc", ".3f"),

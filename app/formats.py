@@ -1,5 +1,16 @@
 """Quantities as people read them."""
 
+FIGURE_LABELS = {"voc": "Voc V", "isc": "Isc A", "vmp": "Vmp V", "imp": "Imp A", "pmp": "Pmp W"}
+PARAMETER_LABELS = {
+    "photocurrent": "Photocurrent A",
+    "saturation_current": "Saturation current A",
+    "resistance_series": "Series resistance ohm",
+    "resistance_shunt": "Shunt resistance ohm",
+    "nNsVth": "nNsVth V",
+    "saturation_current_2": "Second saturation current A",
+    "nNsVth_2": "Second nNsVth V",
+}
+
 
 def duration_text(seconds: float) -> str:
     if seconds < 120:

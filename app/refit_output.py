@@ -11,20 +11,10 @@ from ..emulator.fits.sweep.observations import Misses
 from ..emulator.fits.sweep.result import RMSE_MEANINGS
 from ..emulator.interfaces import Conditions
 from . import console
-from .formats import percent_text
+from .formats import FIGURE_LABELS, PARAMETER_LABELS, percent_text
 from .refit_outcome import Outcome
 
 _STC = Conditions(1000.0, 25.0)
-_FIGURES = {"voc": "Voc V", "isc": "Isc A", "vmp": "Vmp V", "imp": "Imp A", "pmp": "Pmp W"}
-_PARAMETERS = {
-    "photocurrent": "Photocurrent A",
-    "saturation_current": "Saturation current A",
-    "resistance_series": "Series resistance ohm",
-    "resistance_shunt": "Shunt resistance ohm",
-    "nNsVth": "nNsVth V",
-    "saturation_current_2": "Second saturation current A",
-    "nNsVth_2": "Second nNsVth V",
-}
 _MOST_ROWS = 30
 
 
@@ -55,7 +45,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
 
 def _figures(curve: Curve) -> dict[str, Any]:
     parameters = getattr(curve, "parameters", None)
-    return {**{key: getattr(curve, key) for key in _FIGURES}, "parameters": parameters and parameters._asdict()}
+    return {**{key: getattr(curve, key) for key in FIGURE_LABELS}, "parameters": parameters and parameters._asdict()}
 
 
 def print_outcome(outcome: Outcome) -> None:
@@ -70,7 +60,7 @@ def print_outcome(outcome: Outcome) -> None:
         cells["standard error"] = _error_cells(fit)
     if outcome.model and at != _STC:
         cells["at STC"] = _cells(outcome.model.curve_at(_STC))
-    titles = {key: title for key, title in (_FIGURES | _PARAMETERS).items() if key in _cells(outcome.curve)}
+    titles = {key: title for key, title in (FIGURE_LABELS | PARAMETER_LABELS).items() if key in _cells(outcome.curve)}
     rows = [[title, *(column.get(key, "") for column in cells.values())] for key, title in titles.items()]
     console.print_table([f"At {at.irradiance:g} W/m2, {at.temperature:g} degC" if outcome.model else "", *cells], rows)
     click.echo()
