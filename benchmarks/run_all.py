@@ -9,7 +9,8 @@ from pathlib import Path
 
 def main() -> None:
     here = Path(__file__).resolve()
-    names = sys.argv[1:] or sorted({path.stem for path in here.parent.glob("*.py")} - {here.stem, "measure"})
+    scripts = [path for path in here.parent.glob("*.py") if path != here and b"\ndef main(" in path.read_bytes()]
+    names = sys.argv[1:] or sorted(path.stem for path in scripts)
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores")
     one_thread = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}  # for pvemu and the peers alike
     failed = []

@@ -12,10 +12,10 @@ from ..run_options import out_option
 from ..runs.emulate import emulate
 from ..runs.settings import Settings
 
-MODULE = "Canadian Solar Inc. CS6K-275M"
+MODULE = "Canadian Solar Inc. CS5P-220M"
 WEATHER = "723170TYA.CSV"  # Greensboro, North Carolina: a TMY3 year that pvlib ships
 DAY = "06-21"
-RATE_HZ = 0.2
+RATE_HZ = 0.1
 
 
 @click.command(epilog="\b\nExample:\n  pvemu demo --out demo-run")

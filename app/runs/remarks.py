@@ -28,9 +28,11 @@ def remarks_on(loop: Loop) -> tuple[list[str], list[str]]:
                 f"simulation: --load perturb-observe:rate={rate_hz / 4:.2g}), or use a solar array simulator."
             )
     if loop.largest_deviation > _NOTICEABLE_DEVIATION:
+        eased = loop.source.spec.kind == "table"
+        cause = "slope limit eased the curve's steepest part" if eased else "own shape differs from the model's"
         (warnings if loop.largest_deviation > _LARGE_DEVIATION else notes).append(
-            f"The source could not draw the model's exact shape: the current it held differed by up to "
-            f"{loop.largest_deviation:.1%} of Isc. Efficiency is counted against the peak of the curve that it held."
+            f"The source's {cause} by up to {loop.largest_deviation:.1%} of Isc. "
+            "Efficiency is counted against the peak of the curve that it held."
         )
     if score.late_updates > _TOO_OFTEN_LATE * score.updates:
         warnings.append(f"{score.late_updates} updates were late or skipped, and {score.updates} made. Lower --rate.")

@@ -20,7 +20,7 @@ def test_the_demo_replays_the_day_that_the_weather_file_holds(cli, read_run):
     irradiation = weather.ghi[(weather.index.month == 6) & (weather.index.day == 21)].sum()
     record, samples = read_run("demo")
     assert samples["irradiance_W_m2"] @ samples["duration_s"] / 3600 == pytest.approx(irradiation, rel=0.01)
-    assert 0.85 < result["energy_available_Wh"] / (0.275 * irradiation) < 1  # a 275 W module, warmer than 25 degC
+    assert 0.85 < result["energy_available_Wh"] / (0.22 * irradiation) < 1  # a 220 W module, warmer than 25 degC
     assert result["mppt_efficiency"] == pytest.approx(result["energy_drawn_Wh"] / result["energy_available_Wh"])
     assert 0.98 < result["mppt_efficiency"] < 1
     assert (result["updates"], result["late_updates"]) == (len(samples["time_s"]), 0)
