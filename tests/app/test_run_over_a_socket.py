@@ -17,6 +17,17 @@ from pvemu.sim import create_instrument, serve_tcp
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and terminals")
 
 
+@pytest.fixture(autouse=True)
+def hang_up(request):
+    """What a started process inherits for SIGHUP, also where the tests themselves run under nohup."""
+    if sys.platform == "win32":
+        yield
+        return
+    previous = signal.signal(signal.SIGHUP, getattr(request, "param", signal.SIG_DFL))
+    yield
+    signal.signal(signal.SIGHUP, previous)
+
+
 @pytest.fixture
 def served(request):
     """A simulated source, with the address at which it is served."""
@@ -86,6 +97,15 @@ def test_a_signal_ends_with_the_output_off_and_the_folder_whole(served, running,
     assert record["outcome"] == {"status": "interrupted", "reason": f"Interrupted by {name}.", "output_off": True}
     assert len(samples["time_s"]) >= 3 and (tmp_path / "r" / "report.html").exists()
     assert not served[0].output_on
+
+
+@posix_only
+@pytest.mark.parametrize("hang_up", [signal.SIG_IGN], indirect=True, ids=["nohup"])
+def test_a_run_under_nohup_outlives_a_hang_up(running):
+    running.send_signal(signal.SIGHUP)
+    running.send_signal(signal.SIGTERM)
+    running.communicate(timeout=120)
+    assert running.returncode == 128 + signal.SIGTERM
 
 
 @posix_only
