@@ -2,12 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...errors import InputError
 from ...files.delimited import MOST_CELLS
 from ...files.grid import Grid
 from .block import Block
 from .sideways import curves_in_rows, listed_pairs, lists_in_cells, named_lists
-from .tagged import named_numbers, numbers_with_units
+from .tagged import columns_with_units, named_numbers, numbers_with_units
 from .upright import UprightTables, classify
 
 MAX_CELLS = 2_000_000
@@ -31,13 +33,15 @@ def read_sheet(grid: Grid) -> Sheet:
             or numbers_with_units(grid)
             or list(filter(is_named, named_numbers(text)))
             or listed_pairs(text)
+            or columns_with_units(grid, rows)
             or blocks
         )
     return Sheet(grid, rows, blocks)
 
 
 def is_named(block: Block) -> bool:
-    return {"voltage", "current"} <= {column.label.role for column in block.columns}
+    roles = {column.label.role for column in block.columns if not np.isnan(column.values).all()}
+    return {"voltage", "current"} <= roles
 
 
 def split_rows(grid: Grid) -> list[list[str]]:

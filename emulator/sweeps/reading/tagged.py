@@ -1,15 +1,17 @@
-"""Points in which every number carries its own unit or name."""
+"""Points whose numbers carry their own units or names."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from ...files.grid import Grid
-from ...files.numbers import NUMBER, parse_number
+from ...files.numbers import NUMBER, parse_number, parse_numbers
 from .block import Block
 from .labels import read_label
-from .units import parse_unit
+from .units import Unit, parse_unit
+from .upright import UprightTables, classify
 
 _LEAST_POINTS = 5
 _MOST_NAMES = 20
@@ -36,6 +38,34 @@ def numbers_with_units(grid: Grid) -> list[Block]:
     if len(points) < _LEAST_POINTS:
         return []
     return [Block.of([read_label("voltage [V]"), read_label("current [A]")], list(np.array(points).T), lines)]
+
+
+def columns_with_units(grid: Grid, rows: list[list[str]]) -> list[Block]:
+    """Tables in which only some columns are written as `12.1 V`. A cell's unit overrules its heading's."""
+    tagged: defaultdict[int, list[tuple[int, str, Unit]]] = defaultdict(list)
+    for row, cells in enumerate(rows):
+        for index, cell in enumerate(cells):
+            if cell.endswith(("V", "A")) and (match := _TAGGED.fullmatch(cell)) and (unit := parse_unit(match[2])):
+                tagged[index].append((row, match[1], unit))
+    units = {
+        index: Counter(unit for _, _, unit in found).most_common(1)[0][0]
+        for index, found in tagged.items()
+        if len(found) >= _LEAST_POINTS and len({unit.quantity for _, _, unit in found}) == 1
+    }
+    if not units:
+        return []
+    bare = [list(cells) for cells in rows]
+    for index, usual in units.items():
+        values = parse_numbers([number for _, number, _ in tagged[index]], grid.decimal)
+        for (row, _, unit), value in zip(tagged[index], values, strict=True):
+            bare[row][index] = f"{value * unit.scale / usual.scale:.15e}"  # a meter changes its range as it goes
+    blocks = UprightTables(grid, bare, classify(grid, bare)).blocks()
+    for block in blocks:
+        for place, column in enumerate(block.columns):
+            if unit := units.get(column.number - 1):
+                label = column.label if column.label.role != "unnamed" else read_label(unit.quantity)
+                block.columns[place] = replace(column, label=replace(label, unit=unit))
+    return blocks
 
 
 def named_numbers(text: str) -> list[Block]:
