@@ -1,7 +1,7 @@
 """Strict parsers for SCPI replies, and the error queue. A reply that is not just as expected is a LinkError."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ..emulator.errors import InstrumentError, LinkError
 from .channel import Channel, excerpt
@@ -17,6 +17,7 @@ __all__ = [
     "loose_error",
     "number",
     "numbers",
+    "one_of",
 ]
 
 _NUMBER = re.compile(r" *[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})? *", re.ASCII)
@@ -50,6 +51,12 @@ def boolean(text: str) -> bool:
     if value is None:
         raise LinkError(f"{excerpt(text)} is neither on nor off")
     return value
+
+
+def one_of(text: str, words: Collection[str], what: str) -> str:
+    if text.strip() not in words:
+        raise LinkError(f"{excerpt(text)} is not {what}")
+    return text.strip()
 
 
 def fields(reply: str, count: int, separator: str = ";") -> list[str]:

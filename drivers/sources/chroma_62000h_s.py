@@ -3,10 +3,9 @@
 Written from the 62000H Operating & Programming Manual (5.6.2.8) and three clients. Never tried on hardware.
 """
 
-from ...emulator.errors import LinkError
 from ...emulator.interfaces import Protection, Reading
 from .. import scpi
-from ..channel import Channel, Framing, excerpt
+from ..channel import Channel, Framing
 from ..driver import Driver, Options
 from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
 from .four_parameters import FLOOR_OPTIONS, FourParameterSource
@@ -61,8 +60,7 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
 
 def _status(reply: str) -> tuple[int, bool]:
     alarms, state, regulation = scpi.fields(reply, 3, ",")
-    if regulation.strip() not in ("CV", "CC"):
-        raise LinkError(f"{excerpt(reply)} is not a status")
+    scpi.one_of(regulation, ("CV", "CC"), "a regulation mode")
     return scpi.integer(alarms), scpi.boolean(state)
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import ClassVar
 
-from ...emulator.errors import InstrumentError, LinkError
-from ..channel import Channel, Framing, excerpt
+from ...emulator.errors import InstrumentError
+from .. import scpi
+from ..channel import Channel, Framing
 from ..driver import Driver, Options
 from .source_meter import SOURCE_METER_OPTIONS, Corner, SourceMeter, readings
 from .stepping import Point
@@ -39,9 +40,7 @@ class Keithley2450(SourceMeter):
 
 
 def _language(reply: str) -> str:
-    if reply.strip() not in ("SCPI", "TSP", "SCPI2400"):
-        raise LinkError(f"{excerpt(reply)} is not a command set")
-    return reply.strip()
+    return scpi.one_of(reply, ("SCPI", "TSP", "SCPI2400"), "a command set")
 
 
 DRIVER = Driver(

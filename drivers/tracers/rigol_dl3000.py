@@ -1,8 +1,8 @@
 """Rigol DL3000 loads in CV mode. Written from other clients and three pages of the guide. Never tried on hardware."""
 
-from ...emulator.errors import InstrumentError, LinkError, SafetyStop
+from ...emulator.errors import InstrumentError, SafetyStop
 from .. import scpi
-from ..channel import Channel, excerpt
+from ..channel import Channel
 from ..driver import Driver, Options
 from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
 from .stepping import AT_LIMIT, STEPPING_OPTIONS, Point, SteppingTracer, dwell_option
@@ -72,9 +72,7 @@ class RigolDl3000(SteppingTracer):
 
 
 def _mode(reply: str) -> str:
-    if reply.strip() not in ("CC", "CV", "CR", "CP"):
-        raise LinkError(f"{excerpt(reply)} is not a mode")
-    return reply.strip()
+    return scpi.one_of(reply, ("CC", "CV", "CR", "CP"), "a mode")
 
 
 DRIVER = Driver(
