@@ -15,7 +15,7 @@ from ..emulator.control.score import Score
 from ..emulator.control.stage import Sample, Stage
 from ..emulator.control.survey import check_conditions, survey
 from ..emulator.errors import InputError, SafetyStop
-from ..emulator.interfaces import Model, Profile
+from ..emulator.interfaces import Model, Profile, default_conditions
 from ..profiles import ConstantProfile, LiveProfile, open_profile
 from .array_options import build_array
 from .module_argument import resolve_model
@@ -66,7 +66,7 @@ class Bench:
         self.reading: Sample | None = None  # the latest: voltage [V], current [A], pmp [W], vmp [V], time_s
         self._out = Path(values["out"]) if "out" in values else None
         self._run = Run(Settings.pick(values))
-        self._live = LiveProfile(*getattr(model, "measured_at", (1000.0, 25.0))[:2])
+        self._live = LiveProfile(*default_conditions(model)[:2])
         self._jobs: queue.SimpleQueue[tuple[Stage, Future[Score]]] = queue.SimpleQueue()
         self._worker: threading.Thread | None = None
         self._failure: BaseException | None = None

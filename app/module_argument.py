@@ -44,7 +44,7 @@ def resolve_module(text: str | Path) -> Datasheet | Model:
     return read_datasheet(path)  # says that it is missing, or a folder
 
 
-def is_same_file(one: str, other: str) -> bool:
+def is_same_file(one: str | Path, other: str | Path) -> bool:
     return os.path.isfile(one) and os.path.isfile(other) and os.path.samefile(one, other)
 
 

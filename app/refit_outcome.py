@@ -8,7 +8,7 @@ from ..emulator.fits.sweep import Matrix, SweepFit, refit_module
 from ..emulator.fits.sweep.fit import fit_measured
 from ..emulator.fits.sweep.observations import Misses, Observation, misses
 from ..emulator.fits.sweep.points import scaled_points
-from ..emulator.interfaces import Conditions, Model
+from ..emulator.interfaces import STC, Conditions, Model
 from ..emulator.models.measured import MeasuredModel
 from ..emulator.sweeps import Sweep
 
@@ -38,7 +38,7 @@ def fitted(sweep: Sweep, **options: Any) -> Outcome:
 
 def refitted(module: Model | None, *measurements: Sweep | Matrix, **options: Any) -> Outcome:
     refit = refit_module(module, *measurements, **options)
-    at = refit.observations[0].conditions if len(refit.observations) == 1 else Conditions(1000.0, 25.0)
+    at = refit.observations[0].conditions if len(refit.observations) == 1 else STC
     return Outcome(
         refit.model.name,
         refit.fit.curve if refit.fit else refit.model.curve_at(at),

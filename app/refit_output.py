@@ -9,12 +9,11 @@ from ..emulator.curves import Curve
 from ..emulator.fits.sweep import SweepFit
 from ..emulator.fits.sweep.observations import Misses
 from ..emulator.fits.sweep.result import RMSE_MEANINGS
-from ..emulator.interfaces import Conditions
+from ..emulator.interfaces import STC
 from . import console
 from .formats import FIGURE_LABELS, PARAMETER_LABELS, percent_text
 from .refit_outcome import Outcome
 
-_STC = Conditions(1000.0, 25.0)
 _MOST_ROWS = 30
 
 
@@ -24,7 +23,7 @@ def summary(outcome: Outcome) -> dict[str, Any]:
     if outcome.fit:
         result |= outcome.fit.to_dict()
     if outcome.model:
-        result["stc"] = _figures(outcome.model.curve_at(_STC))
+        result["stc"] = _figures(outcome.model.curve_at(STC))
     for key, errors in (("before", outcome.before), ("after", outcome.after)):
         result[key] = {"rmse": errors.rmse, "pmp_error": errors.pmp_error} if errors else None
     result["measurements"] = [
@@ -58,8 +57,8 @@ def print_outcome(outcome: Outcome) -> None:
     cells = {title: _cells(curve) for title, curve in columns.items()}
     if fit:
         cells["standard error"] = _error_cells(fit)
-    if outcome.model and at != _STC:
-        cells["at STC"] = _cells(outcome.model.curve_at(_STC))
+    if outcome.model and at != STC:
+        cells["at STC"] = _cells(outcome.model.curve_at(STC))
     titles = {key: title for key, title in (FIGURE_LABELS | PARAMETER_LABELS).items() if key in _cells(outcome.curve)}
     rows = [[title, *(column.get(key, "") for column in cells.values())] for key, title in titles.items()]
     console.print_table([f"At {at.irradiance:g} W/m2, {at.temperature:g} degC" if outcome.model else "", *cells], rows)

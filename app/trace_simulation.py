@@ -10,6 +10,7 @@ from ..emulator.control.limits import Envelope, Limits
 from ..emulator.control.loop import Loop
 from ..emulator.control.stage import Stage
 from ..emulator.fits.datasheet import fit_quietly
+from ..emulator.interfaces import default_conditions
 from ..profiles import ConstantProfile
 from .array_options import build_array
 from .connect import Connection, connect, is_simulated
@@ -34,7 +35,7 @@ def simulated_tracer(module: Model | None, options: dict[str, Any], wiring: dict
     """For the flags of `pvemu trace`. `wiring` holds further arguments of `connect`."""
     tracer, source, seed = options["tracer"], options["source"], options["seed"]
     device = resolve_model(options["device"]) if options["device"] else module or _example_module(tracer, source)
-    irradiance, temperature, _ = getattr(device, "measured_at", Conditions(1000.0, 25.0))
+    irradiance, temperature, _ = default_conditions(device)
     conditions = Conditions(
         options["irradiance"] or irradiance, temperature if options["temperature"] is None else options["temperature"]
     )

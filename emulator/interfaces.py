@@ -23,6 +23,9 @@ class Conditions(NamedTuple):
     shade: tuple[float, ...] | None = None  # irradiance fractions, one per module or per bypass group
 
 
+STC = Conditions(1000.0, 25.0)
+
+
 class Model(ABC):
     """Anything that has an I-V curve for given conditions: a module, an array, a measured sweep."""
 
@@ -40,6 +43,11 @@ class Model(ABC):
         if conditions.shade is not None:
             raise InputError("Shade needs bypass diodes: wrap the module in an Array.")
         return self.curve(conditions.irradiance, conditions.temperature)
+
+
+def default_conditions(model: Model) -> Conditions:
+    """A measured sweep is emulated as it was taken; any other model at STC."""
+    return getattr(model, "measured_at", STC)
 
 
 class Profile(ABC):

@@ -1,6 +1,5 @@
 """`pvemu refit`: a model from measured sweeps or a matrix."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +14,7 @@ from ...emulator.interfaces import Model
 from ...emulator.models.store import save_model
 from ...emulator.sweeps import Sweep
 from .. import console, refit_outcome
-from ..module_argument import resolve_model
+from ..module_argument import is_same_file, resolve_model
 from ..refit_output import print_outcome, summary
 from ..sweep_options import SWEEP_OPTION_NAMES, read_sweep_with, sweep_file_options
 
@@ -114,8 +113,8 @@ def refit_files(
 
 
 def _protect(paths: Sequence[str | Path], written: Sequence[str | Path]) -> None:
-    for target in filter(os.path.exists, written):
-        if any(os.path.exists(path) and os.path.samefile(path, target) for path in paths):
+    for target in written:
+        if any(is_same_file(path, target) for path in paths):
             raise InputError(f"Writing {target} would replace the measurement. Choose another name.")
 
 

@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from ...emulator.errors import InputError
-from ...emulator.interfaces import Conditions, Model, Profile
+from ...emulator.interfaces import Model, Profile, default_conditions
 from ...profiles import ConstantProfile
 from ..array_options import build_array
 from ..console import progress
@@ -69,8 +69,7 @@ def _profile(module: Model, options: dict[str, Any]) -> Profile:
     for name in sorted(typed.intersection(PROFILE_OPTION_NAMES)):
         raise InputError(f"--{name.replace('_', '-')} shapes a profile, and there is none. Add --profile.")
     options["profile"] = None
-    measured_at = getattr(module, "measured_at", Conditions(1000.0, 25.0))  # a sweep is emulated as it was taken
-    profile = ConstantProfile(*measured_at._replace(**constants))
+    profile = ConstantProfile(*default_conditions(module)._replace(**constants))
     if 0 < (irradiance := profile.conditions.irradiance) <= 2:
         profile.warnings = (
             f"{irradiance:g} W/m2 is almost dark. If you meant suns or kW/m2, give {irradiance * 1e3:g}.",

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,11 @@ import click
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError
 from ...emulator.files.atomic import write_text
-from ...emulator.interfaces import Conditions
+from ...emulator.interfaces import default_conditions
 from ...emulator.tables import Table
 from ..array_options import array_options, build_array
 from ..console import tell
-from ..module_argument import resolve_model
+from ..module_argument import is_same_file, resolve_model
 
 _MOST_CURVES = 60
 _EXAMPLES = """\b
@@ -83,10 +82,10 @@ def command(
     if output is not None and plot is not None and output.resolve() == plot.resolve():
         raise InputError(f"The table and the plot would both go to {output}. Give them different names.")
     for path in (output, plot):
-        if path is not None and path.is_file() and os.path.isfile(module) and path.samefile(module):
+        if path is not None and is_same_file(module, path):
             raise InputError(f"{path} is the module's own file, and would be lost. Choose another name.")
     model = build_array(resolve_model(module), **wiring)
-    usual = getattr(model, "measured_at", Conditions(1000.0, 25.0))
+    usual = default_conditions(model)
     irradiance, temperature = irradiance or [usual.irradiance], temperature or [usual.temperature]
     conditions = list(itertools.product(irradiance, temperature))
     curves = [model.curve(*condition) for condition in conditions]

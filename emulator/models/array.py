@@ -11,7 +11,7 @@ from typing import Any
 from ..curves import Curve
 from ..curves.scaled import scaled
 from ..errors import InputError
-from ..interfaces import Conditions, Model
+from ..interfaces import Conditions, Model, default_conditions
 from .array_circuit import String, circuit_curve
 
 MAX_SERIES, MAX_PARALLEL, MAX_BYPASS_DIODES = 1000, 1000, 200
@@ -65,7 +65,7 @@ class Array(Model):
     @property
     def measured_at(self) -> Conditions:
         """Those of the module's sweep, if it is one; else STC."""
-        return getattr(self.module, "measured_at", Conditions(1000.0, 25.0))
+        return default_conditions(self.module)
 
     def curve(
         self, irradiance: float = 1000.0, temperature: float = 25.0, shade: Iterable[float] | None = None

@@ -34,9 +34,8 @@ def circuit_curve(
     voc, isc = max(curve.voc for curve in curves.values()), max(curve.isc for curve in curves.values())
     if not voc * isc > 0:
         return PointCurve([0.0], [0.0])
-    most_sunk = (
-        2 * sum(strings.values()) + 1
-    ) * isc  # more than all other strings can drive through one half of a group
+    # More than all other strings can drive through one half of a group.
+    most_sunk = (2 * sum(strings.values()) + 1) * isc
     levels = {
         light: _group_lines(curve, groups_per_module, bypass_drop, most_sunk, _LEAK * isc / voc)
         for light, curve in curves.items()
