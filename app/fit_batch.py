@@ -6,11 +6,11 @@ from contextlib import contextmanager
 
 import click
 
-from ..emulator.datasheets.table import library_entries, read_entries
 from ..emulator.errors import InputError
 from ..emulator.fits.datasheet.batch import fit_entries
-from ..emulator.fits.datasheet.batch_report import batch_csv, write_batch
 from ..emulator.models.module import Module
+from ..emulator.readers.datasheets.table import library_entries, read_entries
+from ..emulator.writers.batch_report import batch_csv, write_batch
 from . import console
 from .module_argument import is_same_file
 

@@ -4,15 +4,16 @@ import os
 import re
 from pathlib import Path
 
-from ..emulator.datasheets import Datasheet, library_datasheet, read_datasheet
+from ..emulator.datasheets import Datasheet
 from ..emulator.datasheets.keys import find_key
-from ..emulator.datasheets.pan import is_pan
 from ..emulator.datasheets.values import VOLTS, WATTS, quantity
 from ..emulator.errors import InputError
-from ..emulator.files.text import read_text
 from ..emulator.fits.datasheet import fit_quietly
 from ..emulator.interfaces import Model
-from ..emulator.models.store import MAX_BYTES, load_model
+from ..emulator.readers.datasheets import library_datasheet, read_datasheet
+from ..emulator.readers.datasheets.pan import is_pan
+from ..emulator.readers.model_file import MAX_BYTES, load_model
+from ..emulator.readers.text import read_text
 
 _FILE_ENDING = re.compile(r"\.(toml|json|pan|csv|tsv|txt|dat|xlsx?|ya?ml|ini|pdf|mpt)$", re.IGNORECASE)
 _MODEL_KEY = re.compile(r'(?<!\\)"(format_version|kind|parameters)"\s*:')
@@ -63,7 +64,7 @@ def _from_file(path: Path) -> Datasheet | Model:
     if ending in (".toml", ".pan") or is_pan(text) or 2 * assignments > len(lines):
         return read_datasheet(path)
 
-    from ..emulator.models.measured import MeasuredModel
+    from ..emulator.readers.measured_model import MeasuredModel
 
     return MeasuredModel.from_file(path)
 

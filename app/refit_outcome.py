@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..emulator.curves import Curve
-from ..emulator.fits.sweep import Matrix, SweepFit, refit_module
+from ..emulator.fits.sweep import SweepFit, refit_module
 from ..emulator.fits.sweep.fit import fit_measured
 from ..emulator.fits.sweep.observations import Misses, Observation, misses
 from ..emulator.fits.sweep.points import scaled_points
 from ..emulator.interfaces import STC, Conditions, Model
-from ..emulator.models.measured import MeasuredModel
-from ..emulator.sweeps import Sweep
+from ..emulator.matrix import Matrix
+from ..emulator.readers.measured_model import MeasuredModel
+from ..emulator.sweep import Sweep
 
 
 @dataclass(frozen=True, eq=False)

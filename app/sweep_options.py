@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
-from ..emulator.sweeps import Sweep, read_sweep
+from ..emulator.readers.sweeps import read_sweep
+from ..emulator.sweep import Sweep
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

@@ -11,9 +11,9 @@ from measure import SHARED_DATA, report
 from pvlib import pvsystem
 
 from pvemu.emulator import Datasheet, Module
-from pvemu.emulator.datasheets.table import library_entries
 from pvemu.emulator.fits.datasheet import fit_quietly
 from pvemu.emulator.fits.datasheet.batch import fit_entries
+from pvemu.emulator.readers.datasheets.table import library_entries
 
 POINTS = ("voc", "isc", "vmp", "imp")
 COEFFICIENTS = ("alpha_isc", "beta_voc", "gamma_pmp")

@@ -9,8 +9,8 @@ from datasheet_peer import HAS_SAM, NO_SAM, fit_sam
 from measure import best_time, pvemu, report
 
 from pvemu.emulator import Datasheet, library_datasheet
-from pvemu.emulator.datasheets.library import library_names
 from pvemu.emulator.fits.datasheet import fit_quietly
+from pvemu.emulator.readers.datasheets.library import library_names
 
 SAMPLE = 100
 

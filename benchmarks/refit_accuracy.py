@@ -12,7 +12,9 @@ import numpy as np
 from measure import MODULE_FILE, SHARED_DATA, pvemu, report
 
 from pvemu.emulator import Datasheet, PvemuWarning, fit_datasheet, fit_sweep, read_datasheet, read_sweep, save_model
-from pvemu.emulator.fits.sweep import Matrix, read_matrix, refit_module
+from pvemu.emulator.fits.sweep import refit_module
+from pvemu.emulator.matrix import Matrix
+from pvemu.emulator.readers.matrix import read_matrix
 from pvemu.sim import TRACER_NAMES
 
 # The lowest RMSE [A] that any search has found, for the residual and for the current.

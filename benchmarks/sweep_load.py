@@ -11,8 +11,8 @@ import pandas as pd
 from measure import best_time, report
 
 from pvemu.emulator import Datasheet, InputError, Sweep, fit_datasheet, read_sweep, write_sweep
-from pvemu.emulator.sweeps.reader import MAX_BYTES
-from pvemu.emulator.sweeps.reading.block import MAX_ROWS
+from pvemu.emulator.readers.sweeps.block import MAX_ROWS
+from pvemu.emulator.readers.sweeps.reader import MAX_BYTES
 
 POINTS = 100_000
 SHEET = "xl/worksheets/sheet1.xml"

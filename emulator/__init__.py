@@ -3,18 +3,24 @@
 from .clock import Clock, VirtualClock, WallClock
 from .control.score import Score
 from .curves import Curve, Parameters
-from .datasheets import Datasheet, library_datasheet, read_datasheet
+from .datasheets import Datasheet
 from .errors import InputError, InstrumentError, LinkError, OutputNotOff, PvemuError, PvemuWarning, SafetyStop
 from .fits.datasheet import fit_datasheet
-from .fits.sweep import Matrix, Refit, SweepFit, fit_sweep, read_matrix, refit_module
+from .fits.sweep import Refit, SweepFit, fit_sweep, refit_module
 from .interfaces import Conditions, Model, Profile, Source, Tracer
+from .matrix import Matrix
 from .models.array import Array
 from .models.en50530 import StandardGenerator
-from .models.measured import MeasuredModel
 from .models.module import Module
-from .models.store import load_model, save_model
-from .sweeps import Sweep, read_sweep, write_sweep
+from .readers.datasheets import library_datasheet, read_datasheet
+from .readers.matrix import read_matrix
+from .readers.measured_model import MeasuredModel
+from .readers.model_file import load_model
+from .readers.sweeps import read_sweep
+from .sweep import Sweep
 from .tables import Table, TableRules
+from .writers.model_file import save_model
+from .writers.sweep_file import write_sweep
 
 __all__ = [
     "Array",

@@ -6,13 +6,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol
 
+from .curves import Curve
 from .errors import InputError
-
-if TYPE_CHECKING:
-    from .curves import Curve
-    from .sweeps import Sweep
+from .json_object import JsonObject
+from .sweep import Sweep
 
 
 class Conditions(NamedTuple):
@@ -36,7 +35,7 @@ class Model(ABC):
         """The curve at an irradiance [W/m2] and a cell temperature [degC]."""
 
     @abstractmethod
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """JSON-ready, with a `kind` key; `model_from_dict` rebuilds identical curves from it."""
 
     def curve_at(self, conditions: Conditions) -> Curve:

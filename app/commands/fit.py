@@ -11,7 +11,7 @@ from ...emulator.datasheets import Datasheet
 from ...emulator.errors import InputError
 from ...emulator.fits.datasheet import METHODS, fit_quietly
 from ...emulator.models.module import Module
-from ...emulator.models.store import save_model
+from ...emulator.writers.model_file import save_model
 from .. import console
 from ..fit_batch import fit_batch
 from ..fit_output import print_fits, summary

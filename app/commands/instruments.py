@@ -13,7 +13,7 @@ from ...drivers import scan as scanning
 from ...drivers.driver import LINK_OPTIONS, Driver
 from ...drivers.registry import all_drivers, built_in_drivers, find_driver, plug_in_problems
 from ...emulator.errors import InstrumentError
-from ...emulator.files.atomic import write_text
+from ...emulator.writers.atomic import write_text
 from .. import console
 from ..connect import connect, driver_options
 

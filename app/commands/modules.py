@@ -2,8 +2,8 @@
 
 import click
 
-from ...emulator.datasheets.library import library_datasheet, search_library, similar_names
 from ...emulator.errors import InputError
+from ...emulator.readers.datasheets.library import library_datasheet, search_library, similar_names
 from .. import console
 
 _HEADER = ("Name", "Technology", "Cells", "Pmp W", "Voc V", "Isc A", "Vmp V", "Imp A")

@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from ...emulator.errors import InputError
-from ...emulator.files.atomic import atomic_file
 from ...emulator.interfaces import Profile
+from ...emulator.writers.atomic import atomic_file
 from ...profiles import ConstantProfile, LoopedProfile, PointProfile
 from ...profiles.daily import DailyProfile
 from ...profiles.live import report_on_stderr

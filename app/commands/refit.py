@@ -8,11 +8,12 @@ from typing import Any
 import click
 
 from ...emulator.errors import InputError
-from ...emulator.fits.sweep import METHODS, MODELS, OBJECTIVES, Matrix
-from ...emulator.fits.sweep.matrix import find_matrix
+from ...emulator.fits.sweep import METHODS, MODELS, OBJECTIVES
 from ...emulator.interfaces import Model
-from ...emulator.models.store import save_model
-from ...emulator.sweeps import Sweep
+from ...emulator.matrix import Matrix
+from ...emulator.readers.matrix import find_matrix
+from ...emulator.sweep import Sweep
+from ...emulator.writers.model_file import save_model
 from .. import console, refit_outcome
 from ..module_argument import is_same_file, resolve_model
 from ..refit_output import print_outcome, summary

@@ -10,9 +10,9 @@ import click
 
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError
-from ...emulator.files.atomic import write_text
 from ...emulator.interfaces import default_conditions
 from ...emulator.tables import Table
+from ...emulator.writers.atomic import write_text
 from ..array_options import array_options, build_array
 from ..console import tell
 from ..module_argument import is_same_file, resolve_model

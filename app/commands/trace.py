@@ -14,7 +14,7 @@ from ...drivers.guard import NoGuard
 from ...drivers.tracers.tracer import FEWEST_POINTS, MOST_POINTS
 from ...emulator import InputError, Model, SafetyStop, Sweep, write_sweep
 from ...emulator.control.failsafe import switch_off
-from ...emulator.sweeps.sweep import check_conditions
+from ...emulator.sweep import check_conditions
 from .. import console
 from ..array_options import array_options
 from ..connect import Connection, connect, instrument_options, is_simulated

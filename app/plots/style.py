@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ...emulator.errors import InputError
-from ...emulator.files.atomic import atomic_file
+from ...emulator.writers.atomic import atomic_file
 
 # Okabe and Ito's palette, which stays distinct with the common kinds of colour blindness.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#6b7280")

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError
-from ...emulator.files.atomic import write_text
 from ...emulator.interfaces import Conditions
 from ...emulator.models.store import model_from_dict
+from ...emulator.writers.atomic import write_text
 from ..formats import duration_text, energy_text, percent_text
 from ..plots.mppt import rows_figure
 from ..plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ...emulator.errors import InputError
-from ...emulator.files.text import read_text
+from ...emulator.readers.text import read_text
 from ..profile_options import PROFILE_OPTION_NAMES
 from .settings import SETTING_NAMES
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ...emulator.errors import InputError
-from ...emulator.files.atomic import write_text
-from ...emulator.files.text import read_text
+from ...emulator.readers.text import read_text
+from ...emulator.writers.atomic import write_text
 from .samples import SampleLog
 
 FORMAT = "pvemu-run"

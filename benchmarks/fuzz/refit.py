@@ -17,8 +17,8 @@ with atheris.instrument_imports(include=["pvemu.emulator.fits.sweep"]):
     from pvemu.app import refit_outcome
     from pvemu.app.refit_output import summary
     from pvemu.emulator import InputError, PvemuWarning, Sweep
-    from pvemu.emulator.fits.sweep import read_matrix
     from pvemu.emulator.models.store import model_from_dict
+    from pvemu.emulator.readers.matrix import read_matrix
 
 MATRIX = b"G,T,Isc,Voc,Imp,Vmp\n200,15,1.6,31.5,1.5,27\n1000,25,8.2,32.9,7.6,26.3\n1000,50,8.3,29.9,7.6,23.2\n"
 FOLDER = tempfile.TemporaryDirectory()

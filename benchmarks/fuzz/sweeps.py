@@ -11,7 +11,7 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["pvemu.emulator.files", "pvemu.emulator.sweeps"]):
+with atheris.instrument_imports(include=["pvemu.emulator.readers"]):
     from pvemu.emulator import InputError, read_sweep, write_sweep
 
 POINTS = [(volts, round(8 - 8 * (volts / 33) ** 12, 3)) for volts in range(0, 34, 3)]

@@ -11,7 +11,7 @@ from pathlib import Path
 import atheris
 import numpy as np
 
-with atheris.instrument_imports(include=["pvemu.profiles", "pvemu.emulator.files"]):
+with atheris.instrument_imports(include=["pvemu.profiles", "pvemu.emulator.readers"]):
     import pvemu.profiles.replay
     import pvemu.profiles.weather.reader  # noqa: F401
     from pvemu.profiles import open_profile

@@ -6,8 +6,8 @@ from functools import partial
 from typing import Literal
 
 from ...emulator.errors import InputError, LinkError
-from ...emulator.files.text import read_text
 from ...emulator.interfaces import Protection, SupplyReading
+from ...emulator.readers.text import read_text
 from .. import scpi
 from ..channel import Channel
 from ..driver import Driver, Options

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...emulator.errors import InstrumentError, LinkError, SafetyStop
-from ...emulator.sweeps import Sweep
+from ...emulator.sweep import Sweep
 from ..channel import Channel, Framing, excerpt
 from ..driver import Driver, Options
 from .iv_swinger2_replies import SATURATED, Calibration, Report, parse_calibration, parse_report, parse_voltage

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...emulator.errors import InstrumentError, LinkError, SafetyStop
-from ...emulator.sweeps import Sweep
+from ...emulator.sweep import Sweep
 from ..channel import Channel
 from ..driver import Options
 from ..scpi import ScpiInstrument

@@ -7,7 +7,7 @@ from datetime import datetime
 from ...emulator.control.failsafe import switch_off
 from ...emulator.errors import InputError, InstrumentError
 from ...emulator.interfaces import Tracer
-from ...emulator.sweeps import Sweep
+from ...emulator.sweep import Sweep
 from ..driver import Instrument
 
 FEWEST_POINTS, MOST_POINTS = 10, 2500

@@ -1,7 +1,8 @@
 """I-V curves and the equations behind them."""
 
+from ..floats import Floats
 from .curve import Curve, Peak
-from .diode import Floats, Parameters
+from .diode import Parameters
 from .point_curve import PointCurve
 from .single_diode import DiodeCurve
 

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, NamedTuple, overload
+from typing import NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .diode import Floats
-
-if TYPE_CHECKING:
-    from ..tables import Table, TableRules
+from ..floats import Floats
+from ..tables import Table, TableRules, build_table
+from .diode import Parameters
 
 
 class Peak(NamedTuple):
@@ -35,6 +34,7 @@ class Curve(ABC):
     isc: float  # A
     vmp: float  # V, at the highest peak
     imp: float  # A
+    single_diode: Parameters | None = None  # where these are the whole curve, its tables have a closed form
 
     @property
     def pmp(self) -> float:
@@ -66,8 +66,6 @@ class Curve(ABC):
 
     def table(self, points: int = 128, rules: TableRules | None = None) -> Table:
         """Points from (0, Isc) to (Voc, 0), dense where the curve bends, with every peak among them."""
-        from ..tables import build_table
-
         return build_table(self, points, rules)
 
     def outline(self, points: int) -> Outline:

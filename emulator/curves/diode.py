@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from ..floats import Floats
 
 MAX_EXPONENT = 690.0  # exp() of it is finite, with room for a factor
 _TINY = 1e-280

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..floats import Floats
 from .curve import Curve
-from .diode import MAX_EXPONENT, Floats, junction_root
+from .diode import MAX_EXPONENT, junction_root
 
 _MAX_STEPS = 80
 _LAST_STEP = 1e-9  # convergence is quadratic, so after a step this small only rounding is left

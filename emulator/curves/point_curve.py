@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..floats import Floats
+from ..tables.peak import highest_peak
 from .curve import Curve, Outline, Peak
-from .diode import Floats
 
 _FAR = 1e4  # the end lines go on for this many times Voc
 _LEAST_DIP = 1e-9  # of Pmp; a shallower dip between two maxima is rounding
@@ -19,22 +20,6 @@ def _segment_peaks(voltage: Floats, current: Floats) -> tuple[Floats, Floats]:
     fall = (start_i - current[1:]) / (end_v - start_v) + 1e-200
     volts = np.minimum(np.maximum(0.5 * (start_v + start_i / fall), start_v), end_v)
     return volts, start_i - fall * (volts - start_v)
-
-
-def highest_peak(voltage: Floats, current: Floats) -> tuple[float, float]:
-    """Voltage and current of the most power on any of the straight lines."""
-    power = voltage * current
-    best = power.argmax()
-    vmp, imp = voltage.item(best), current.item(best)
-    # Only a line that starts by rising and ends by falling has a peak inside it, and few do.
-    crossed = voltage[1:] * current[:-1] + voltage[:-1] * current[1:]
-    for line in (0.5 * crossed > np.maximum(power[1:], power[:-1])).nonzero()[0].tolist():
-        (v0, v1), (i0, i1) = voltage[line : line + 2].tolist(), current[line : line + 2].tolist()
-        fall = (i0 - i1) / (v1 - v0) + 1e-200
-        volts = min(max(0.5 * (v0 + i0 / fall), v0), v1)
-        if volts * (amps := i0 - fall * (volts - v0)) > vmp * imp:
-            vmp, imp = volts, amps
-    return vmp, imp
 
 
 class PointCurve(Curve):

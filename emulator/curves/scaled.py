@@ -1,7 +1,8 @@
 """Equal curves in series and in parallel."""
 
+from ..floats import Floats
 from .curve import Curve, Outline, Peak
-from .diode import Floats, Parameters
+from .diode import Parameters
 from .single_diode import DiodeCurve
 
 

@@ -1,12 +1,13 @@
 """The curve of five single-diode parameters."""
 
+from ..floats import Floats
 from .curve import Curve
-from .diode import Floats, Parameters, current_at, key_points, voltage_at
+from .diode import Parameters, current_at, key_points, voltage_at
 
 
 class DiodeCurve(Curve):
     def __init__(self, parameters: Parameters) -> None:
-        self.parameters = parameters
+        self.parameters = self.single_diode = parameters
         self.voc, self.isc, self.vmp, self.imp = key_points(parameters)
 
     def _current(self, volts: Floats) -> Floats:

@@ -1,7 +1,5 @@
-"""Datasheets as people have them: keywords, files and the CEC library."""
+"""What a datasheet states, checked, and what is assumed where it is silent. No file is read here."""
 
 from .datasheet import Datasheet, NoctRow
-from .files import read_datasheet
-from .library import library_datasheet, search_library
 
-__all__ = ["Datasheet", "NoctRow", "library_datasheet", "read_datasheet", "search_library"]
+__all__ = ["Datasheet", "NoctRow"]

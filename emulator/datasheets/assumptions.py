@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ..models.translation import THERMAL_VOLTAGE
+from ..constants import THERMAL_VOLTAGE
 from .checks import doubt_silicon
 from .datasheet import Datasheet
 from .technology import TECHNOLOGIES, THIN_FILM, Technology, guess_technology

@@ -5,20 +5,22 @@ from __future__ import annotations
 import math
 import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable
 
 from ..curves import Curve
 from ..curves.scaled import scaled
 from ..errors import InputError
 from ..interfaces import Conditions, Model, default_conditions
+from ..json_object import JsonObject
 from .array_circuit import String, circuit_curve
+from .store import model_from_dict, stored_as
 
 MAX_SERIES, MAX_PARALLEL, MAX_BYPASS_DIODES = 1000, 1000, 200
 MAX_UNLIKE_GROUPS = 500  # counted once for each kind of string; the work grows with its square
 _THIN_FILMS = ("cdte", "cigs", "a-si")
 
 
+@stored_as("array")
 class Array(Model):
     """`parallel` strings of `series` modules each, without blocking diodes.
 
@@ -124,7 +126,7 @@ class Array(Model):
             )
         return strings
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return {
             "kind": "array",
             "module": self.module.to_dict(),
@@ -137,9 +139,7 @@ class Array(Model):
         }
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Array:
-        from .store import model_from_dict  # which knows this class
-
+    def from_dict(cls, stored: JsonObject) -> Array:
         if "module" not in stored:
             raise InputError("The stored array has no 'module'. Save it again.")
         keys = ("series", "parallel", "shade", "bypass_diodes", "bypass_drop", "half_cut")

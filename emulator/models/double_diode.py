@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from ..curves import DiodeCurve
 from ..curves.double_diode import DoubleDiodeCurve, DoubleDiodeParameters
 from ..errors import InputError
 from ..interfaces import Conditions, Model
+from ..json_object import JsonObject
 from .module import Module
+from .store import stored_as
 from .translation import STEEPEST
 from .translation_tuning import open_circuit_voltage
 
 
+@stored_as("double-diode")
 @dataclass(frozen=True)
 class DoubleDiodeModule(Model):
     """Two diodes give the shape, and a single-diode module of the same sweep says how it moves with light and heat.
@@ -69,7 +70,7 @@ class DoubleDiodeModule(Model):
     def curve(self, irradiance: float = 1000.0, temperature: float = 25.0) -> DoubleDiodeCurve:
         return DoubleDiodeCurve(self.parameters_at(irradiance, temperature))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return {
             "kind": "double-diode",
             "name": self.name,
@@ -80,7 +81,7 @@ class DoubleDiodeModule(Model):
         }
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> DoubleDiodeModule:
+    def from_dict(cls, stored: JsonObject) -> DoubleDiodeModule:
         model = cls(
             DoubleDiodeParameters(**{name: float(value) for name, value in stored["parameters"].items()}),
             Conditions(float(stored["irradiance"]), float(stored["temperature"])),

@@ -10,12 +10,13 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..curves import DiodeCurve, Parameters
 from ..errors import InputError
 from ..interfaces import Model
+from ..json_object import JsonObject
+from .store import stored_as
 
 
 class _Constants(NamedTuple):
@@ -37,6 +38,7 @@ _TEMPERATURES = (-100.0, 200.0)  # degC; the Voc of c-si reaches zero at 275
 _DARK = Parameters(0.0, 0.0, 0.0, math.inf, 1.0)
 
 
+@stored_as("en50530")
 class StandardGenerator(Model):
     """Sized by the power [W] and voltage [V] of its maximum power point at 1000 W/m2 and 25 degC.
 
@@ -72,11 +74,11 @@ class StandardGenerator(Model):
         isc = self._isc * suns * (1 + alpha * warming)
         return DiodeCurve(Parameters(isc, self._i0 * suns, 0.0, math.inf, voc * self._caq))
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return {"kind": "en50530", "pmp": self.pmp, "vmp": self.vmp, "technology": self.technology}
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> StandardGenerator:
+    def from_dict(cls, stored: JsonObject) -> StandardGenerator:
         if missing := [key for key in ("pmp", "vmp", "technology") if key not in stored]:
             raise InputError(f"The stored generator has no {missing[0]!r}. Save it again.")
         return cls(stored["pmp"], stored["vmp"], stored["technology"])

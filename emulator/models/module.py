@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
+from ..constants import THERMAL_VOLTAGE
 from ..curves import DiodeCurve, Parameters
 from ..curves.diode import key_points
 from ..datasheets.assumptions import traits_of
@@ -15,8 +16,10 @@ from ..datasheets.datasheet import Datasheet
 from ..datasheets.technology import TECHNOLOGIES
 from ..errors import InputError
 from ..interfaces import Model
+from ..json_object import JsonObject
 from ..optimisers.roots import Number
-from .translation import LEAK_EXPONENT, THERMAL_VOLTAGE, Translation
+from .store import stored_as
+from .translation import LEAK_EXPONENT, Translation
 from .translation_papers import CharuTranslation, FengTranslation
 from .translation_tuning import match_heat, open_circuit_voltage, parameters_at_stc, peak_power
 
@@ -47,6 +50,7 @@ def deviation_indices(found: Iterable[Number], stated: Iterable[Number]) -> tupl
     return 100 * power_error / (stated_vmp * stated_imp), power_error + others
 
 
+@stored_as("module")
 @dataclass(frozen=True)
 class Module(Model):
     """Made by `fit_datasheet`, `load_model` or `from_parameters`."""
@@ -147,7 +151,7 @@ class Module(Model):
             warnings=traits.warnings,
         )
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return {
             "kind": "module",
             "name": self.name,
@@ -164,7 +168,7 @@ class Module(Model):
         }
 
     @classmethod
-    def from_dict(cls, stored: Mapping[str, Any]) -> Module:
+    def from_dict(cls, stored: JsonObject) -> Module:
         kind = _TRANSLATIONS[stored["translation"]["kind"]]
         translation = kind(**{law.name: float(stored["translation"][law.name]) for law in fields(kind)})
         noct = stored.get("noct_temperature")

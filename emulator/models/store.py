@@ -1,51 +1,35 @@
-"""Models as JSON files."""
+"""The stored form of models: its version, and which class rebuilds each kind."""
 
-import importlib
-import json
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from typing import Protocol, TypeVar
 
 from ..errors import InputError
-from ..files.atomic import write_text
-from ..files.text import read_text
 from ..interfaces import Model
+from ..json_object import JsonObject
 
 FORMAT = "pvemu-model"
 FORMAT_VERSION = 1
-MAX_BYTES = 20_000_000  # a measured model holds its sweep
-
-# Imported on use, because an array rebuilds its module through this file.
-_KINDS = {
-    "module": ("module", "Module"),
-    "array": ("array", "Array"),
-    "en50530": ("en50530", "StandardGenerator"),
-    "measured": ("measured", "MeasuredModel"),
-    "double-diode": ("double_diode", "DoubleDiodeModule"),
-}
 
 
-def save_model(model: Model, path: str | Path) -> None:
-    """Write a model so that `load_model` gives identical curves."""
-    stored = {"format": FORMAT, "format_version": FORMAT_VERSION, **model.to_dict()}
-    write_text(path, json.dumps(stored, indent=2, allow_nan=False, ensure_ascii=False) + "\n")
+class _Rebuilder(Protocol):
+    def from_dict(self, stored: JsonObject) -> Model: ...
 
 
-def load_model(path: str | Path) -> Model:
-    text = read_text(path, MAX_BYTES)
-    try:
-        stored = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}. Save the model again with `pvemu fit -o`.") from None
-    if not (isinstance(stored, dict) and ("format_version" in stored or "kind" in stored)):
-        raise InputError(f"{path} is not a pvemu model. Make one with `pvemu fit MODULE -o MODEL.json`.")
-    try:
-        return model_from_dict(stored)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+_Class = TypeVar("_Class", bound=_Rebuilder)
+_KINDS: dict[str, _Rebuilder] = {}
 
 
-def model_from_dict(stored: Mapping[str, Any]) -> Model:
+def stored_as(kind: str) -> Callable[[_Class], _Class]:
+    """Marks the class whose `from_dict` rebuilds this kind. The package's `__init__` must import it."""
+
+    def register(model_class: _Class) -> _Class:
+        _KINDS[kind] = model_class
+        return model_class
+
+    return register
+
+
+def model_from_dict(stored: JsonObject) -> Model:
     """The model that `Model.to_dict` or a model file describes."""
     version = stored.get("format_version", FORMAT_VERSION)
     if type(version) is not int or version < 1:
@@ -57,14 +41,11 @@ def model_from_dict(stored: Mapping[str, Any]) -> Model:
         )
     kind = stored.get("kind")
     if not isinstance(kind, str) or kind not in _KINDS:
-        raise InputError(f"Unknown kind of model {kind!r}. This pvemu knows {', '.join(_KINDS)}.")
-    file, name = _KINDS[kind]
-    builder = getattr(importlib.import_module(f".{file}", __package__), name)
+        raise InputError(f"Unknown kind of model {kind!r}. This pvemu knows {', '.join(sorted(_KINDS))}.")
     try:
-        model: Model = builder.from_dict({key: value for key, value in stored.items() if not key.startswith("format")})
+        return _KINDS[kind].from_dict({key: value for key, value in stored.items() if not key.startswith("format")})
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
         cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
         raise InputError(f"The model is damaged: {cause}. Fit it again.") from None
-    return model

@@ -7,11 +7,10 @@ cannot bend them.
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ..constants import STC_KELVIN
 from ..curves import Parameters
 from ..optimisers.roots import SCALAR, Maths, Number
 
-STC_KELVIN = 298.15
-THERMAL_VOLTAGE = 1.380649e-23 * STC_KELVIN / 1.602176634e-19  # V, kT/q at 25 degC
 LEAST_FACTOR = 0.02  # where a linear temperature law is stopped short of zero
 STEEPEST = 600.0  # the highest Voc / nNsVth, so that the saturation current stays a normal float
 

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+from ..constants import STC_KELVIN
 from ..curves import Parameters
-from .translation import LEAST_FACTOR, STC_KELVIN, STEEPEST
+from .translation import LEAST_FACTOR, STEEPEST
 
 
 def _linear(coefficient: float, rise: float) -> float:

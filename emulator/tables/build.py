@@ -5,13 +5,14 @@ import operator
 
 import numpy as np
 
-from ..curves import Curve, DiodeCurve, Floats
-from ..curves.point_curve import highest_peak
 from ..errors import InputError
+from ..floats import Floats
 from .diode_placement import place_on_diode_curve
 from .easing import eased
+from .peak import highest_peak
 from .placement import place_on_curve
 from .rounding import filled_up, in_strict_order
+from .shape import Shape
 from .table import CurveTooDim, Points, Table, TableRules
 
 MIN_POINTS, MAX_POINTS = 3, 100_000
@@ -19,7 +20,7 @@ _FINEST_DIGITS = 12  # significant digits where the rules give no decimals
 _SLOPE_MARGIN = 1 - 1e-6  # the instrument's own arithmetic must not find a line at the limit to be past it
 
 
-def build_table(curve: Curve, points: int = 128, rules: TableRules | None = None) -> Table:
+def build_table(curve: Shape, points: int = 128, rules: TableRules | None = None) -> Table:
     """A table from (0, Isc) to (Voc, 0) with every peak in it, as far as the points go.
 
     Without rules it has exactly `points` points, all zero in darkness. With rules it is rounded, and has fewer points
@@ -31,9 +32,7 @@ def build_table(curve: Curve, points: int = 128, rules: TableRules | None = None
         if not curve.pmp > 0:
             return Table(np.zeros(count), np.zeros(count), 0.0, 0.0)
         voltage, current, _ = _place(curve, count)
-        return (
-            Table(voltage, current, curve.vmp, curve.pmp) if isinstance(curve, DiodeCurve) else _table(voltage, current)
-        )
+        return Table(voltage, current, curve.vmp, curve.pmp) if curve.single_diode else _table(voltage, current)
 
     if not curve.pmp > 0:
         raise _too_dim(curve)
@@ -68,8 +67,10 @@ def _checked_count(points: int) -> int:
     return count
 
 
-def _place(curve: Curve, count: int) -> Points:
-    return place_on_diode_curve(curve, count) if isinstance(curve, DiodeCurve) else place_on_curve(curve, count)
+def _place(curve: Shape, count: int) -> Points:
+    if curve.single_diode:
+        return place_on_diode_curve(curve, curve.single_diode, count)
+    return place_on_curve(curve, count)
 
 
 def _steps_per_unit(decimals: int | None, largest: float) -> float:
@@ -81,11 +82,11 @@ def _table(voltage: Floats, current: Floats, deviation: float = 0.0) -> Table:
     return Table(voltage, current, vmp, vmp * imp, deviation)
 
 
-def _too_dim(curve: Curve) -> CurveTooDim:
+def _too_dim(curve: Shape) -> CurveTooDim:
     return CurveTooDim(f"A curve of {curve.voc:.3g} V and {curve.isc:.3g} A is too dim for this instrument's tables.")
 
 
-def _too_steep(curve: Curve, rules: TableRules) -> InputError:
+def _too_steep(curve: Shape, rules: TableRules) -> InputError:
     return InputError(
         f"The curve is too steep for this instrument: it must fall {curve.imp:.4g} A in the "
         f"{curve.voc - curve.vmp:.4g} V after its maximum power point, and a limit of {rules.max_slope:.4g} A/V would "

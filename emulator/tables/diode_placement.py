@@ -12,7 +12,8 @@ import math
 
 import numpy as np
 
-from ..curves import DiodeCurve, Floats
+from ..floats import Floats
+from .shape import FiveParameters, Shape
 from .table import Points
 
 _STRAIGHT = 1e-3  # with less u than this from end to end, the curve is a straight line to 1e-4 of Isc
@@ -23,8 +24,8 @@ _PINNED_SHORTFALL = (1 - math.sqrt(0.5)) / 2  # of a step: a chord with one end 
 _SHARPEST_S = math.asinh(math.sqrt(0.5))
 
 
-def place_on_diode_curve(curve: DiodeCurve, count: int) -> Points:
-    il, i0, rs, rsh, a = curve.parameters
+def place_on_diode_curve(curve: Shape, parameters: FiveParameters, count: int) -> Points:
+    il, i0, rs, rsh, a = parameters
     u_sc, u_mp, u_oc = rs * curve.isc / a, (curve.vmp + rs * curve.imp) / a, curve.voc / a
     segments = count - 1
     if u_oc - u_sc < _STRAIGHT or i0 <= 0:

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..curves import Floats
+from ..floats import Floats
 from .table import Points
 
 _Point = tuple[float, float]

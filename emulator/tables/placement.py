@@ -4,16 +4,18 @@ import heapq
 
 import numpy as np
 
-from ..curves import Curve, Floats
+from ..floats import Floats
+from .shape import Shape
 from .table import Points
 
 _ROUNDS = 4
 _SAME = 1e-9  # of Voc: voltages closer than this are one point
 
 
-def place_on_curve(curve: Curve, count: int) -> Points:
+def place_on_curve(curve: Shape, count: int) -> Points:
     volts, amps, corners = curve.outline(count)
-    peaks = [peak.voltage for peak in sorted(curve.peaks, key=lambda peak: -peak.power)][: count - 2]
+    by_power = sorted((-power, voltage) for voltage, _, power in curve.peaks)
+    peaks = [voltage for _, voltage in by_power[: count - 2]]
     anchors = _anchors(curve.voc, peaks, corners, count)
     ruler = _bend_ruler(volts, amps, corners if len(anchors) > len(peaks) + 2 else corners[:0])
     anchor_marks = np.interp(anchors, volts, ruler)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..curves import Floats
+from ..floats import Floats
 from .table import Points
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ..curves import Floats
 from ..errors import InputError
+from ..floats import Floats
 
 
 class CurveTooDim(InputError):

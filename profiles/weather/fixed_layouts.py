@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...emulator.errors import InputError
-from ...emulator.files.grid import Grid
+from ...emulator.readers.grid import Grid
 from .origin import Origin, decimal, degrees
 from .table import Column, Table
 from .zones import Zone, zone_named

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...emulator.errors import InputError
-from ...emulator.files.grid import Grid
+from ...emulator.readers.grid import Grid
 
 _DEEPEST = 6
 _MOST_VALUES = 10_000_000  # a list or object counts as five: each takes that much more memory

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...emulator.errors import InputError
-from ...emulator.files.grid import Grid, read_grids
+from ...emulator.readers.grid import Grid, read_grids
 from ..bounds import DAY_S
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions

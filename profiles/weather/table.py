@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from ...emulator.errors import InputError
-from ...emulator.files.grid import Grid
-from ...emulator.files.numbers import parse_numbers
+from ...emulator.readers.grid import Grid
+from ...emulator.readers.numbers import parse_numbers
 from ..points import Floats
 from . import vocabulary
 from .record import listed

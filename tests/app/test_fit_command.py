@@ -7,8 +7,8 @@ import pytest
 
 from pvemu.app.module_argument import resolve_model
 from pvemu.emulator import load_model
-from pvemu.emulator.datasheets.table import read_entries
 from pvemu.emulator.fits.datasheet.batch import fit_entries
+from pvemu.emulator.readers.datasheets.table import read_entries
 
 KC200GT = "Kyocera Solar KC200GT"
 FLAGS = ("--voc", 32.9, "--isc", "8,21", "--vmpp", 26.3, "--imp", "7610 mA")

@@ -6,7 +6,7 @@ import pytest
 
 from pvemu.app.array_options import parse_shade
 from pvemu.emulator import Array, Conditions, StandardGenerator, save_model
-from pvemu.emulator.models.measured import MeasuredModel
+from pvemu.emulator.readers.measured_model import MeasuredModel
 
 SHEET = "name = 'A $5 module$'\nvoc = 32.9\nisc = 8.21\nvmp = 26.3\nimp = 7.61\ncells = 54\n"
 

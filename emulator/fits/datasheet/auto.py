@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...constants import THERMAL_VOLTAGE
 from ...curves import Parameters
 from ...datasheets.assumptions import Traits, traits_of
 from ...datasheets.datasheet import Datasheet
 from ...errors import InputError
 from ...models.module import Module
-from ...models.translation import THERMAL_VOLTAGE, Translation
+from ...models.translation import Translation
 from ...models.translation_tuning import HOT, match_heat, peak_power
 from ...optimisers.roots import SCALAR, VECTOR, Maths, Number
 from .exact import solve_exact

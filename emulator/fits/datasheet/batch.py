@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ...datasheets.datasheet import Datasheet
-from ...datasheets.table import Entry
+from ...datasheets.entry import Entry
 from ...errors import InputError
 from ...models.module import Module
 from .auto import fit_auto_together

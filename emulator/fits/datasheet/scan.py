@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...constants import STC_KELVIN, THERMAL_VOLTAGE
 from ...curves import Floats, Parameters
 from ...datasheets.assumptions import Traits, traits_of
 from ...datasheets.datasheet import Datasheet, NoctRow
 from ...errors import InputError
 from ...models.module import Module
-from ...models.translation import STC_KELVIN, THERMAL_VOLTAGE
 from ...models.translation_papers import FengTranslation
 from ...optimisers.roots import Number
 from .exact import SHARPEST

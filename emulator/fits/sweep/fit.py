@@ -13,7 +13,7 @@ from ...curves import DiodeCurve, Floats, Parameters
 from ...curves.double_diode import DoubleDiodeCurve
 from ...datasheets.technology import TECHNOLOGIES
 from ...errors import InputError, PvemuWarning
-from ...sweeps.sweep import Sweep
+from ...sweep import Sweep
 from .defects import find_outliers, find_steps
 from .equation import errors, to_parameters
 from .findings import outlier_warning, shape_warnings

@@ -10,7 +10,7 @@ import numpy as np
 from ...curves import Curve, Floats, Parameters
 from ...curves.diode import current_at, key_points
 from ...interfaces import Conditions, Model
-from .matrix import Matrix
+from ...matrix import Matrix
 from .result import SweepFit
 
 # Of Voc, Isc, Vmp, Imp and Pmp. The peak is flat, so its place is measured less well than its height.

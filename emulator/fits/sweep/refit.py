@@ -11,15 +11,15 @@ from ...curves.double_diode import DoubleDiodeParameters
 from ...datasheets.datasheet import Datasheet
 from ...errors import InputError, PvemuWarning
 from ...interfaces import Conditions, Model
+from ...matrix import Matrix
 from ...models.double_diode import DoubleDiodeModule
 from ...models.module import Module, check_conditions
 from ...models.translation import Translation
 from ...models.translation_tuning import parameters_at_stc
-from ...sweeps.sweep import Sweep
+from ...sweep import Sweep
 from ..datasheet import fit_quietly
 from .fit import fit_measured
 from .joint import fit_jointly
-from .matrix import Matrix
 from .observations import Misses, Observation, model_misses
 from .refit_remarks import check_stated, doubts_about, what_changed
 from .result import SweepFit

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import InputError
+from ...matrix import Matrix
 from ...models.module import Module
 from ...models.translation import Translation
-from ...sweeps.sweep import Sweep
+from ...sweep import Sweep
 from .joint import spans
-from .matrix import Matrix
 from .observations import Misses, Observation
 
 _REPEATS = 1.03  # sweeps whose Isc differ by less than this factor were taken in the same light

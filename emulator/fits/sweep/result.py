@@ -5,12 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ...constants import VOLTS_PER_KELVIN
 from ...curves import Curve, Floats, Parameters
 from ...curves.double_diode import DoubleDiodeParameters
 from .defects import Step
 from .points import Mask
-
-VOLTS_PER_KELVIN = 1.380649e-23 / 1.602176634e-19  # k/q
 
 RMSE_MEANINGS = {
     "current": "the model's current at each measured voltage, less the measured current",

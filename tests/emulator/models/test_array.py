@@ -5,8 +5,8 @@ import pytest
 from pvlib import pvsystem
 
 from pvemu.emulator import Array, Conditions, Datasheet, InputError, StandardGenerator, fit_datasheet
-from pvemu.emulator.models.measured import MeasuredModel
 from pvemu.emulator.models.store import model_from_dict
+from pvemu.emulator.readers.measured_model import MeasuredModel
 
 MODULE = fit_datasheet(Datasheet(32.9, 8.21, 26.3, 7.61, cells=54))
 HALF_CUT = fit_datasheet(Datasheet(51.47, 14.37, 42.59, 13.62, cells=144))

@@ -6,7 +6,7 @@ from pvlib.pvsystem import i_from_v, singlediode, v_from_i
 
 from pvemu.emulator import InputError, Sweep, load_model, save_model
 from pvemu.emulator.fits.sweep import refit_module
-from pvemu.emulator.models.measured import MeasuredModel
+from pvemu.emulator.readers.measured_model import MeasuredModel
 
 pytestmark = pytest.mark.filterwarnings("ignore::pvemu.emulator.PvemuWarning")
 

@@ -5,9 +5,9 @@ import pytest
 from pvlib import pvsystem
 
 from pvemu.emulator import Datasheet, InputError, PvemuWarning, fit_datasheet
-from pvemu.emulator.datasheets.table import library_entries
 from pvemu.emulator.fits.datasheet import fit_quietly
 from pvemu.emulator.fits.datasheet.batch import fit_entries
+from pvemu.emulator.readers.datasheets.table import library_entries
 
 KEYS = ("v_oc", "i_sc", "v_mp", "i_mp")
 TRINA = {"voc": 38, "isc": 8.79, "vmp": 30.3, "imp": 8.27, "cells": 60, "alpha": 0.05, "beta": -0.32, "gamma": -0.41}

@@ -6,7 +6,9 @@ import pytest
 from pvlib.pvsystem import calcparams_desoto, singlediode
 
 from pvemu.emulator import Array, Datasheet, InputError, Sweep, fit_datasheet
-from pvemu.emulator.fits.sweep import Matrix, read_matrix, refit_module
+from pvemu.emulator.fits.sweep import refit_module
+from pvemu.emulator.matrix import Matrix
+from pvemu.emulator.readers.matrix import read_matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::pvemu.emulator.PvemuWarning")
 

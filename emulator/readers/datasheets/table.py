@@ -1,0 +1,124 @@
+"""Many datasheets in one CSV file or workbook: a module in each row or, as manufacturers print them, each column."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+from ...datasheets.datasheet import Datasheet
+from ...datasheets.entry import Entry
+from ...datasheets.keys import find_key, similar_key
+from ...errors import InputError
+from ..delimited import plain_text as without_guard
+from ..grid import Grid, read_grids
+from .library import library_datasheet, library_names
+
+_MAX_BYTES = 50_000_000
+_MAX_MODULES = 200_000
+_HEADER_WITHIN = 100  # rows
+_REQUIRED = ("voc", "isc", "vmp", "imp")
+_TEXTS = ("name", "manufacturer", "technology", "half_cut")
+_NAME_LIKE = re.compile(r"(module?|model|part|product|panel)?[ _-]?(type?|name|number|no\.?|id|sku)?", re.IGNORECASE)
+_NOTHING = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "na", "nan", "none", "null")
+
+
+def library_entries() -> list[Entry]:
+    return [Entry(str(number), name, library_datasheet(name)) for number, name in enumerate(library_names(), 1)]
+
+
+def read_entries(path: str | Path) -> tuple[list[Entry], list[str]]:
+    """Every module of a table, a bad one with its reason, and the warnings about the table as a whole."""
+    entries: list[Entry] = []
+    warnings: list[str] = []
+    grids = read_grids(path, _MAX_BYTES)
+    for grid in grids:
+        if len(grid.rows) > _MAX_MODULES:
+            raise InputError(f"{path} has more than {_MAX_MODULES} rows. Split it.")
+        sheet = f"{grid.name} " if len(grids) > 1 else ""
+        if table := _locate(grid):
+            header, records = table
+            _check_header(path, _with_name(header), warnings)
+            entries += _entries(grid, header, [(sheet + place, cells) for place, cells in records])
+        else:
+            warnings.append(f"The sheet {grid.name!r} has no table of modules and was left out.")
+    if not entries:
+        heads = [_keys(row) for grid in grids for row in grid.rows[:_HEADER_WITHIN]]
+        missing = min(([key for key in _REQUIRED if key not in keys] for keys in heads), key=len, default=_REQUIRED)
+        cause = f"no column for {', '.join(missing)}" if missing else "no module below its header"
+        raise InputError(
+            f"{path} has {cause}. It needs a header with voc, isc, vmp and imp, and a row for each module."
+        )
+    return entries, warnings
+
+
+def _keys(labels: Sequence[str]) -> list[str | None]:
+    return [found[0] if (found := find_key(label)) else None for label in labels]
+
+
+def _locate(grid: Grid) -> tuple[list[str], list[tuple[str, list[str]]]] | None:
+    """The header, and each record with its place."""
+    top = grid.rows[:_HEADER_WITHIN]
+    for index, row in enumerate(top):
+        if set(_REQUIRED) <= set(_keys(row)):
+            return row, [(f"line {grid.line(n)}", cells) for n, cells in enumerate(grid.rows[index + 1 :], index + 1)]
+    columns = [list(column) for column in zip_longest(*top, fillvalue="")]
+    for index, column in enumerate(columns[:5]):
+        if set(_REQUIRED) <= set(_keys(column)) and len(grid.rows) == len(top):
+            return column, [(f"column {n + 1}", cells) for n, cells in enumerate(columns) if n > index]
+    return None
+
+
+def _with_name(header: list[str]) -> list[str]:
+    """Where no column is called name or model, one such as `Part number` names the modules."""
+    keys = _keys(header)
+    found = [index for index, label in enumerate(header) if label and not keys[index] and _NAME_LIKE.fullmatch(label)]
+    if "name" in keys or not found:
+        return header
+    return ["name" if index == found[0] else label for index, label in enumerate(header)]
+
+
+def _check_header(path: str | Path, header: list[str], warnings: list[str]) -> None:
+    keys = _keys(header)
+    unknown = [label for label, key in zip(header, keys, strict=True) if label and key is None]
+    for label in unknown:
+        guess = similar_key(label, cutoff=0.8)
+        if guess and guess not in (*keys, "name", "manufacturer", "pmp"):
+            raise InputError(f"{path}: unknown column {label!r}. Did you mean {guess}? Correct it or remove it.")
+    if unknown:
+        warnings.append(f"These columns are not datasheet keys and were not used: {', '.join(unknown[:30])}.")
+
+
+def _entries(grid: Grid, header: list[str], records: list[tuple[str, list[str]]]) -> Iterator[Entry]:
+    named = _with_name(header)
+    keys = _keys(named)
+    labels = {index: named[index] for index, key in enumerate(keys) if key}
+    first = True
+    for place, cells in records:
+        if not any(cells) or cells == header or cells[0].startswith("# ") or cells[0] == "[0]":  # SAM's variable names
+            continue
+        given = {index: cell for index, cell in enumerate(cells) if index in labels and cell}
+        numeric = {index: cell for index, cell in given.items() if keys[index] not in _TEXTS}
+        with_units = {index: f"{labels[index]} ({cell})" for index, cell in numeric.items()} if first else {}
+        first = False
+        if with_units and all(map(find_key, with_units.values())):  # a row of units under the header
+            labels |= with_units
+            continue
+        name = next((without_guard(cell) for index, cell in given.items() if keys[index] == "name"), "")
+        items = [(labels[index], _value(grid, keys[index], cell)) for index, cell in given.items()]
+        try:
+            if any(cells[len(header) :]):
+                raise InputError("The row has more cells than the header. Is there an unquoted comma in it?")
+            sheet = Datasheet.from_items(items)
+            yield Entry(place, sheet.name, sheet)
+        except InputError as error:
+            yield Entry(place, name, error)
+
+
+def _value(grid: Grid, key: str | None, cell: str) -> Any:
+    if key == "name":
+        return without_guard(cell)
+    if cell.lower() in _NOTHING:
+        return None
+    number = None if key in _TEXTS else grid.number(cell)
+    return cell if number is None else number

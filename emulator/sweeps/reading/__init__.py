@@ -1,1 +1,0 @@
-"""Finding the I-V curves in a file that some other program wrote."""
