@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, TypeVar, overload
+from typing import TypeVar, overload
 
 from ..emulator.clock import Clock
 from ..emulator.errors import InputError, LinkError
@@ -11,6 +11,7 @@ from ..emulator.interfaces import Link
 from .wire_log import WireLog
 
 T = TypeVar("T")
+_Argument = TypeVar("_Argument")
 
 _LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]+")
 _MOST_BYTES = 4_000_000  # in one reply
@@ -71,7 +72,7 @@ class Channel:
     def query(self, text: str, *, timeout_s: float | None = None) -> str: ...
     @overload
     def query(self, text: str, parse: Callable[[str], T], timeout_s: float | None = None) -> T: ...
-    def query(self, text: str, parse: Callable[[str], Any] = str, timeout_s: float | None = None) -> Any:
+    def query(self, text: str, parse: Callable[[str], object] = str, timeout_s: float | None = None) -> object:
         """Send a question and parse its one-line answer. `parse` raises LinkError on anything unexpected."""
         self._ask(text)
         try:
@@ -202,7 +203,7 @@ class Channel:
             raise LinkError("the reply does not end")
         return True
 
-    def _wait(self, limit_s: float, call: Callable[[Any], T], argument: Any) -> T:
+    def _wait(self, limit_s: float, call: Callable[[_Argument], T], argument: _Argument) -> T:
         """A call that may block up to a limit, which the guard must not take for a hang."""
         beat = self.beat
         if beat is None:

@@ -1,6 +1,7 @@
 """Simulated instruments by name."""
 
 import importlib
+from collections.abc import Callable
 from typing import Any, cast
 
 from ..emulator.clock import Clock
@@ -39,7 +40,7 @@ def create_instrument(
 
     A device is a Curve or a simulated source.
     """
-    make: Any = instrument_class(name)
+    make: Callable[..., SimulatedInstrument] = instrument_class(name)
     if name in SOURCE_NAMES:
         if device is not None:
             raise InputError(f"{name} is a source: it takes a load, not a module to trace.")

@@ -5,7 +5,6 @@ import re
 import tomllib
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
 
 from ...emulator.errors import InputError
 from ..channel import Framing
@@ -122,12 +121,12 @@ def _templates(commands: "_Table", key: str) -> tuple[str, ...]:
     return tuple(templates)
 
 
-def _label(value: Any) -> str:
+def _label(value: object) -> str:
     """Text for people, in any script. It is never sent."""
     return " ".join("".join(each if each.isprintable() else " " for each in str(value)).split())
 
 
-def _line(value: Any, where: str) -> str:
+def _line(value: object, where: str) -> str:
     if value is None:
         raise InputError(f"{where} is missing")
     if not (isinstance(value, str) and value.strip() and value.isascii() and value.isprintable()):
@@ -137,7 +136,7 @@ def _line(value: Any, where: str) -> str:
 
 @dataclass(frozen=True)
 class _Table:
-    values: dict[str, Any]
+    values: dict[str, object]
     prefix: str
 
     def allow_only(self, keys: Collection[str]) -> None:
@@ -163,6 +162,6 @@ class _Table:
                 raise InputError(f"{self.prefix}{key} is missing")
             return default
         value = self.values[key]
-        if type(value) not in (int, float) or not low <= value <= high:
+        if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
             raise InputError(f"{self.prefix}{key} must be a number from {low:g} to {high:g}, without quotes or a unit")
         return float(value)

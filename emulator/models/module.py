@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any
 
 from ..constants import THERMAL_VOLTAGE
 from ..curves import DiodeCurve, Parameters
@@ -111,7 +110,7 @@ class Module(Model):
 
     @classmethod
     def from_parameters(
-        cls, parameters: Parameters, irradiance: float = 1000.0, temperature: float = 25.0, **known: Any
+        cls, parameters: Parameters, irradiance: float = 1000.0, temperature: float = 25.0, **known: object
     ) -> Module:
         """The module that has exactly these parameters at an irradiance [W/m2] and a cell temperature [degC].
 
@@ -142,7 +141,7 @@ class Module(Model):
             given if (irradiance, temperature) == (1000, 25) else stc,
             translation,
             traits.cells,
-            name=known.get("name") or f"{peak_power(stc):.4g} W module",
+            name=str(known.get("name") or f"{peak_power(stc):.4g} W module"),
             technology=traits.technology,
             half_cut=traits.half_cut,
             noct_temperature=sheet.noct.temperature if sheet.noct else None,

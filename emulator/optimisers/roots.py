@@ -20,7 +20,7 @@ class Maths:
     minimum: Callable[..., Number]
     maximum: Callable[..., Number]
     where: Callable[..., Number]
-    any: Callable[..., Any]
+    any: Callable[..., object]
 
 
 SCALAR = Maths(math.exp, math.expm1, math.log1p, min, max, lambda test, yes, no: yes if test else no, bool)

@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any
 
 from ...emulator.clock import Clock
 from ...emulator.curves import Curve
@@ -10,6 +9,7 @@ from ...emulator.errors import InputError
 from ..instrument import SimulatedInstrument
 from ..loads.passive import PassiveLoad
 from ..physics.characteristic import DARK, Characteristic, Point
+from ..physics.output import Output
 from ..sources.source import SimulatedSource
 from .demands import Demand, open_circuit
 
@@ -26,7 +26,7 @@ class _TracerLoad(PassiveLoad):
 
 class SimulatedTracer(SimulatedInstrument):
     def __init__(
-        self, clock: Clock, device: Curve | SimulatedSource[Any], seed: int = 0, model: str | None = None
+        self, clock: Clock, device: Curve | SimulatedSource[Output], seed: int = 0, model: str | None = None
     ) -> None:
         if not isinstance(device, Curve | SimulatedSource):
             raise InputError(f"A simulated tracer measures a Curve or a simulated source, not {type(device).__name__}.")

@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Sequence
-from typing import Any
+from typing import TypedDict, Unpack
 from warnings import warn
 
 import numpy as np
@@ -33,6 +33,17 @@ _FAR = 0.4  # of Voc in reverse, or of Isc past open circuit
 _MOST_PULL = 0.03  # of Pmp: outliers that move it further are left out unasked
 _CHANCE = 11.0  # five parameters gain more than this chi-square from noise one time in twenty
 _HARMLESS = 0.003  # of Isc, the RMS error that far points may add where the device delivers power
+
+
+class FitOptions(TypedDict, total=False):
+    """The choices of `fit_sweep`, for callers that pass them on."""
+
+    objective: str
+    model: str
+    method: str
+    seed: int
+    drop_outliers: bool
+    all_points: bool
 
 
 def fit_sweep(
@@ -122,7 +133,7 @@ def fit_sweep(
     )
 
 
-def fit_measured(sweep: Sweep, **options: Any) -> SweepFit:
+def fit_measured(sweep: Sweep, **options: Unpack[FitOptions]) -> SweepFit:
     """`fit_sweep` without the clipped points, and with the cells and temperature that the sweep carries."""
     amps = sweep.current if sweep.clipped is None else np.where(sweep.clipped, np.nan, sweep.current)
     return fit_sweep(sweep.voltage, amps, sweep.cells, sweep.temperature, **options)

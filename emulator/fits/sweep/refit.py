@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Unpack
 from warnings import warn
 
 from ...curves import Parameters
@@ -18,7 +18,7 @@ from ...models.translation import Translation
 from ...models.translation_tuning import parameters_at_stc
 from ...sweep import Sweep
 from ..datasheet import fit_quietly
-from .fit import fit_measured
+from .fit import FitOptions, fit_measured
 from .joint import fit_jointly
 from .observations import Misses, Observation, model_misses
 from .refit_remarks import check_stated, doubts_about, what_changed
@@ -44,7 +44,7 @@ def refit_module(
     *measurements: Sweep | Matrix,
     cells: int | None = None,
     technology: str | None = None,
-    **options: Any,
+    **options: Unpack[FitOptions],
 ) -> Refit:
     """The module updated from sweeps and matrices, each at its own irradiance and temperature.
 
@@ -57,7 +57,9 @@ def refit_module(
         raise InputError("A refit needs at least one Sweep or Matrix.")
     for name, usual in (("objective", "current"), ("method", "auto"), ("model", "single")):
         if several and options.get(name, usual) != usual:
-            raise InputError(f"--{name} {options[name]} is for one sweep: leave it out, or give one sweep at a time.")
+            raise InputError(
+                f"--{name} {options.get(name)} is for one sweep: leave it out, or give one sweep at a time."
+            )
     notes: list[str] = []
     warnings: list[str] = []
     if base and (technology or cells not in (None, base.cells)):
@@ -111,7 +113,7 @@ def _with_own_laws(model: Model | None) -> Module | None:
 def _observe(
     measurements: Sequence[Sweep | Matrix],
     cells: int | None,
-    options: dict[str, Any],
+    options: FitOptions,
     notes: list[str],
     warnings: list[str],
 ) -> list[Observation]:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...constants import VOLTS_PER_KELVIN
 from ...curves import Curve, Floats, Parameters
 from ...curves.double_diode import DoubleDiodeParameters
+from ...json_object import JsonObject
 from .defects import Step
 from .points import Mask
 
@@ -48,7 +48,7 @@ class SweepFit:
         thermal_voltage = self.cells * VOLTS_PER_KELVIN * (self.temperature + 273.15)
         return tuple(value / thermal_voltage for value in self.parameters[4::2])
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """JSON-ready. An infinite standard error is None."""
         return {
             **{name: getattr(self.curve, name) for name in ("voc", "isc", "vmp", "imp", "pmp")},

@@ -5,7 +5,7 @@ use a plain swarm. Both search a box in I0 and n that suits their own modules. H
 is in the coordinates of `equation`, so that it suits any device.
 """
 
-from typing import Any
+from functools import partial
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from .equation import LEVEL, ONE_DIODE, STEEPNESS, Bounds, errors
 from .points import Points, without_spikes
 from .search import Solution, two_diode_bounds
 
-SWARMS: dict[str, dict[str, Any]] = {
-    "iob-pso": {"particles": 30, "iterations": 1000, "c1": 1.5, "c2": 2.0, "inertia": (0.9, 0.2), "opposition": True},
-    "pso": {"particles": 50, "iterations": 1000, "c1": 2.0, "c2": 2.0, "inertia": (0.9, 0.4)},
+SWARMS = {
+    "iob-pso": partial(
+        particle_swarm, particles=30, iterations=1000, c1=1.5, c2=2.0, inertia=(0.9, 0.2), opposition=True
+    ),
+    "pso": partial(particle_swarm, particles=50, iterations=1000, c1=2.0, c2=2.0, inertia=(0.9, 0.4)),
 }
 _SEARCH_POINTS = 200
 
@@ -35,7 +37,7 @@ def search_by_swarm(
     def rms(candidates: Floats, points: Points = sample) -> Floats:
         return np.asarray(np.sqrt(np.mean(errors(candidates.T[..., None], points, objective) ** 2, axis=-1)))
 
-    best, _, history = particle_swarm(rms, *box, seed=seed, **SWARMS[method])
+    best, _, history = SWARMS[method](rms, box.low, box.high, seed=seed)
     return Solution(best, [*history[:-1].tolist(), float(rms(best, points))])
 
 
