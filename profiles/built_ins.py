@@ -4,7 +4,6 @@ import inspect
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -95,7 +94,7 @@ def built_in(text: str, options: ProfileOptions) -> Profile:
     name, _, settings = text.partition(":")
     make = BUILT_INS[name]
     parameters = {} if name in SEQUENCES else dict(inspect.signature(make).parameters)
-    arguments: dict[str, Any] = {"options": options} if parameters.pop("options", None) else {}
+    arguments: dict[str, ProfileOptions | str | float] = {"options": options} if parameters.pop("options", None) else {}
     try:
         for setting in filter(None, map(str.strip, settings.split(","))):
             key, has_value, value = (part.strip() for part in setting.partition("="))

@@ -5,7 +5,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import IO, Any
+from typing import IO
 
 from ..emulator.errors import InputError, SafetyStop
 from ..emulator.interfaces import Conditions, Profile
@@ -96,7 +96,7 @@ class StreamProfile(LiveProfile):
 
     def __init__(
         self,
-        stream: IO[Any] | None = None,
+        stream: IO[str] | IO[bytes] | None = None,
         timeout_s: float | None = DEFAULT_TIMEOUT_S,
         report: Callable[[str], None] = report_on_stderr,
     ) -> None:

@@ -12,6 +12,8 @@ from ..emulator.interfaces import Conditions
 from .bounds import checked_conditions
 
 _LONGEST_LINE = 16384  # characters
+_END_OF_VALUE = r"(?=,? |;|,[a-zA-Z]|$)"  # a comma before a digit is a decimal mark
+_ASSIGNMENT = re.compile(rf"(\w+) ?= ?([^\s;]*?){_END_OF_VALUE}")
 _FIELDS = {
     "irradiance": r"g|poa|ghi|irradiance(_w_m2)?",
     "temperature": r"t|(cell_)?temp(erature)?(_c)?",
@@ -20,7 +22,7 @@ _FIELDS = {
 }
 
 
-def read_conditions(stream: IO[Any], report: Callable[[str], None]) -> Iterator[Conditions]:
+def read_conditions(stream: IO[str] | IO[bytes], report: Callable[[str], None]) -> Iterator[Conditions]:
     """The conditions after each good line, as it comes. What a line leaves out stays as it was."""
     conditions = Conditions(0.0, 25.0)
     header: list[str] | None = None
@@ -62,7 +64,7 @@ def _named_values(text: str, header: list[str] | None) -> list[tuple[str, Any]]:
         except (ValueError, RecursionError):
             raise InputError("It is not a JSON object.") from None
     if "=" in text:
-        return [(_field(name), value) for name, value in re.findall(r"(\w+) ?= ?([^\s;]*?)(?=,? |;|,[a-zA-Z]|$)", text)]
+        return [(_field(name), value) for name, value in _ASSIGNMENT.findall(text)]
     cells = _cells(text)
     if header is None:
         return list(zip(["irradiance", "temperature", *["shade"] * len(cells)], cells, strict=False))
@@ -83,7 +85,7 @@ def _updated(old: Conditions, values: list[tuple[str, Any]]) -> Conditions:
     return new
 
 
-def _lines(stream: IO[Any], report: Callable[[str], None]) -> Iterator[str]:
+def _lines(stream: IO[str] | IO[bytes], report: Callable[[str], None]) -> Iterator[str]:
     decoder = codecs.getincrementaldecoder("utf-8-sig")(errors="replace")
     pending, after_return = "", False
     try:
@@ -99,7 +101,7 @@ def _lines(stream: IO[Any], report: Callable[[str], None]) -> Iterator[str]:
         yield pending
 
 
-def _chunks(stream: IO[Any]) -> Iterator[bytes | str]:
+def _chunks(stream: IO[str] | IO[bytes]) -> Iterator[bytes | str]:
     try:
         descriptor = stream.fileno()
     except (OSError, AttributeError):

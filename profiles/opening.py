@@ -3,7 +3,6 @@
 import math
 import os
 from pathlib import Path
-from typing import Any
 
 from ..emulator.errors import InputError
 from ..emulator.interfaces import Profile
@@ -16,7 +15,7 @@ _FOR_ANY = ("seed", "noct", "live_timeout")
 _FOR_SHAPES = (*_FOR_ANY, "loop", "repeat", "clouds", "window", "thermal_lag")
 
 
-def open_profile(text: str | os.PathLike[str], **options: Any) -> Profile:
+def open_profile(text: str | os.PathLike[str], **options: object) -> Profile:
     """A weather file, a native CSV, a built-in such as `ramp:low=100,high=1000`, or `-` for standard input.
 
     The options are the flags of `pvemu profile` with underscores: `day="06-21"`, `tilt=30`, `clouds=True`, ...

@@ -1,17 +1,19 @@
 """How a file or built-in becomes a profile. Each field is also a flag, with hyphens for underscores."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Any
 
+from ..emulator.vocabulary.units import SPEEDS, TEMPERATURES
 from ..emulator.errors import InputError
 
 CHOICES = {
     "stamps": ("instant", "start", "middle", "end"),
     "date_order": ("dmy", "mdy", "ymd"),
-    "temperature_unit": ("C", "F", "K"),
-    "wind_unit": ("m/s", "km/h", "mph", "knots"),
+    "temperature_unit": tuple(TEMPERATURES),
+    "wind_unit": tuple(SPEEDS),
     "thermal_model": ("noct", "faiman"),
 }
 _RANGES = {
@@ -67,7 +69,7 @@ class ProfileOptions:
     live_timeout: float | None = None  # s
 
     @classmethod
-    def from_keywords(cls, keywords: dict[str, Any]) -> "ProfileOptions":
+    def from_keywords(cls, keywords: Mapping[str, object]) -> "ProfileOptions":
         """Checked options from a caller's or a bench file's values, where None means not given."""
         names = [field.name for field in fields(cls)]
         for name in keywords.keys() - names:
@@ -84,6 +86,7 @@ def flag(name: str) -> str:
 
 
 def _checked(name: str, value: Any) -> Any:
+    """A value as a bench file or a caller gave it, in the type of its field."""
     if name in ("loop", "clouds"):
         if isinstance(value, str):
             raise InputError(f"{flag(name)} is true or false, not {value!r}.")

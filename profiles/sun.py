@@ -1,6 +1,6 @@
 """Sunlight on a tilted plane and under a clear sky, by pvlib."""
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -8,6 +8,9 @@ from ..emulator.errors import InputError
 from .options import ProfileOptions
 from .points import Floats
 from .weather.record import Remarks, Site, Weather
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 DEFAULT_ALBEDO = 0.2
 _LOWEST_SUN = 87.0  # degrees from the zenith; beyond it, the beam cannot be told from its shadow on the horizontal
@@ -42,7 +45,7 @@ def transposed(weather: Weather, plane: Plane, remarks: Remarks) -> Floats:
     sun = _sun(weather.time_s, weather.site)
     zenith, ghi = sun["apparent_zenith"].to_numpy(), np.maximum(weather.irradiance, 0.0)
     height = np.cos(np.radians(np.minimum(zenith, _LOWEST_SUN)))
-    dhi = np.asarray(erbs(ghi, zenith, sun.index.day_of_year.to_numpy())["dhi"])
+    dhi = np.asarray(erbs(ghi, zenith, _day_of_year(sun))["dhi"])
     split = "the Erbs model's diffuse share"
     if weather.dni is not None:
         dhi, split = np.where(np.isnan(weather.dni), dhi, ghi - weather.dni * height), "the file's direct irradiance"
@@ -68,18 +71,22 @@ def clear_sky(time_s: Floats, site: Site, plane: Plane | None = None) -> tuple[F
     return ghi if plane is None else _on_plane(plane, sun, ghi, dni, dhi), dhi
 
 
-def _sun(time_s: Floats, site: Site) -> Any:
+def _sun(time_s: Floats, site: Site) -> "DataFrame":
     import pandas as pd
     from pvlib.solarposition import ephemeris
 
     utc = pd.to_datetime(np.round(time_s - (site.utc_offset_s or 0.0)).astype(np.int64), unit="s", utc=True)
-    return ephemeris(utc, site.latitude, site.longitude)
+    return pd.DataFrame(ephemeris(utc, site.latitude, site.longitude))
 
 
-def _on_plane(plane: Plane, sun: Any, ghi: Floats, dni: Floats, dhi: Floats) -> Floats:
+def _day_of_year(sun: "DataFrame") -> Floats:
+    return sun.index.to_series().dt.day_of_year.to_numpy(dtype=float)
+
+
+def _on_plane(plane: Plane, sun: "DataFrame", ghi: Floats, dni: Floats, dhi: Floats) -> Floats:
     from pvlib.irradiance import get_extra_radiation, get_total_irradiance
 
     angles = plane.tilt, plane.azimuth, sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    outside = get_extra_radiation(sun.index.day_of_year.to_numpy())
+    outside = get_extra_radiation(_day_of_year(sun))
     total = get_total_irradiance(*angles, dni, ghi, dhi, outside, albedo=plane.albedo, model="haydavies")
     return np.asarray(total["poa_global"], dtype=float)

@@ -8,15 +8,18 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid
 from .origin import Origin, decimal, degrees
 from .table import Column, Table
 from .zones import Zone, zone_named
+
+_Read = TypeVar("_Read")
 
 _SEARCHED_ROWS = 40
 _TIME = {"year": "Year", "month": "Month", "day": "Day", "hour": "Hour", "minute": "Minute"}
@@ -55,7 +58,7 @@ def read_fixed_layout(grid: Grid) -> tuple[Table, Origin] | None:
     return None
 
 
-def _epw(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+def _epw(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     from pvlib.iotools import read_epw
 
     heading = " ".join(grid.raw(row) for row in range(index, min(index + 20, len(grid.rows))))
@@ -75,7 +78,7 @@ def _epw(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     return series, replace(origin, latitude=degrees(latitude, 90), longitude=degrees(longitude, 180))
 
 
-def _surfrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+def _surfrad(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     from pvlib.iotools import read_surfrad
 
     latitude, longitude = _fields(grid, index)[:2]
@@ -88,7 +91,7 @@ def _surfrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     return series, Origin(stamps="end", clock_zone=Zone(), latitude=site["latitude"], longitude=site["longitude"])
 
 
-def _solrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+def _solrad(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     """Read here, since pvlib's reader needs every field at its published width, and the station in the file's name."""
     latitude, longitude, _, hours = _fields(grid, index)[:4]
     rows = _numeric_rows(grid, (_fields(grid, row)[:14] for row in range(index + 1, len(grid.rows))), 14, keys=6)
@@ -99,7 +102,7 @@ def _solrad(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     return series, Origin("", "end", 0.0, Zone(), zone_named(hours), degrees(latitude, 90), degrees(longitude, 180))
 
 
-def _srml(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+def _srml(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     from pvlib.iotools import read_srml
 
     header = _plain_fields(grid, index)
@@ -108,7 +111,7 @@ def _srml(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     # pvlib takes the interval from the first two rows, which need not be neighbours, so the times are read here.
     timeless = [["1", "1" if number == 0 else "2", *row[2:]] for number, row in enumerate(body)]
     frame = read_srml(io.StringIO(_lines([header, *timeless], "\t")))
-    series: dict[str, Any] = {"Year": np.full(len(body), float(header[1]))}
+    series: dict[str, ArrayLike] = {"Year": np.full(len(body), float(header[1]))}
     series |= {"Day of year": [row[0] for row in body], "Time (HHMM)": [row[1] for row in body]}
     for name in reversed(frame.columns):
         if found := re.fullmatch(r"(\w+)_\d", name):
@@ -116,7 +119,7 @@ def _srml(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     return series, Origin(stamps="end")
 
 
-def _tmy2(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+def _tmy2(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     from pvlib.iotools import read_tmy2
 
     records = ("".join(_fields(grid, row)) for row in range(index + 1, len(grid.rows)))
@@ -130,13 +133,15 @@ def _tmy2(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
     return series, Origin("", "end", 0.0, zone, zone, latitude, longitude)
 
 
-def _uscrn(grid: Grid, index: int) -> tuple[Mapping[str, Any], Origin]:
+def _uscrn(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     """Read here, since pvlib's reader needs every field at its published width."""
     first = _plain_fields(grid, index)
     rows = _numeric_rows(grid, (_fields(grid, row) for row in range(index, len(grid.rows))), len(first), keys=5)
-    series: dict[str, Any] = {"Date": [row[3] for row in rows], "Time (HHMM)": [row[4] for row in rows]}
+    series: dict[str, ArrayLike] = {"Date": [row[3] for row in rows], "Time (HHMM)": [row[4] for row in rows]}
     series |= {name: [row[place] for row in rows] for name, place in _USCRN_PLACES[len(first)].items()}
-    zone = Zone(((int(first[4]) // 100 - int(first[2]) // 100) % 24 - 24) % -24 * 3600.0)
+    utc_hour, local_hour = int(first[2]) // 100, int(first[4]) // 100
+    hours_behind = (utc_hour - local_hour) % 24  # every station is west of Greenwich
+    zone = Zone(-hours_behind * 3600.0)
     return series, Origin("", "end", 0.0, zone, zone, degrees(first[7], 90), degrees(first[6], 180))
 
 
@@ -175,14 +180,14 @@ def _lines(rows: list[list[str]], separator: str, width: int = 0) -> str:
     return "\n".join(separator.join(row) + separator * (width - len(row)) for row in rows)
 
 
-def _read_as_file(read: Callable[[str], Any], text: str) -> Any:
+def _read_as_file(read: Callable[[str], _Read], text: str) -> _Read:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "weather")
         path.write_text(text, encoding="ascii", errors="replace")
         return read(str(path))
 
 
-def _table(series: Mapping[str, Any]) -> Table:
+def _table(series: Mapping[str, ArrayLike]) -> Table:
     """Of the series that have a label here, or that bring their own, with a capital."""
     labels = {name: (_TIME | _WEATHER).get(name, name) for name in series}
     arrays = {label: np.array(series[name], dtype=float) for name, label in labels.items() if label[0].isupper()}

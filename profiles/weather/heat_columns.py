@@ -7,12 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ..bounds import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions, flag
 from ..points import Floats
-from . import units, vocabulary
+from . import terms
 from .record import Remarks, listed
 from .table import Column, Table
 from .timeline import Timeline
@@ -21,6 +26,7 @@ _AIR_RANGE = (LOWEST_TEMPERATURE, 65.0)  # degC
 _MODULE_RANGE = (LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE)
 _HIGHEST_WIND = 75.0  # m/s
 _SPIKE = 30.0  # K, there and back from one reading to the next
+_UP_A_MAST = re.compile(r"\b\d{2,3} m\b")
 _CODES = (-99.0, -99.9, -99.99, 999.0, 999.9)
 
 
@@ -47,18 +53,18 @@ def find_heat(
     panel_is_logger: bool,
 ) -> Heat:
     """A bare "temperature" is the air's in a log and the cells' in a drawn profile (`bare_is_cell`)."""
-    readings = [column for column in columns if not column.kind and not column.has(vocabulary.NOT_A_READING)]
+    readings = [column for column in columns if not column.kind and not column.has(terms.NOT_A_READING)]
     thermometers = [column for column in readings if _is_temperature(column)]
-    modules = [column for column in thermometers if column.has(vocabulary.MODULE)]
+    modules = [column for column in thermometers if column.has(terms.MODULE)]
     if panel_is_logger:
         modules = [column for column in modules if not re.match(r"panel t", column.words)]
-    others = [column for column in thermometers if not column.has(vocabulary.MODULE)]
-    airs = [column for column in others if column.has(vocabulary.AIR)]
+    others = [column for column in thermometers if not column.has(terms.MODULE)]
+    airs = [column for column in others if column.has(terms.AIR)]
     (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
-    airs.sort(key=lambda column: bool(re.search(r"\b\d{2,3} m\b", column.words)))  # up a mast
-    winds = [column for column in readings if column.has(vocabulary.WIND) and not column.has(vocabulary.NOT_WIND_SPEED)]
-    american = any(units.temperature_unit(column.label) == "F" for column in thermometers) or any(
-        column.has(vocabulary.INCHES) for column in columns
+    airs.sort(key=lambda column: column.has(_UP_A_MAST))
+    winds = [column for column in readings if column.has(quantities.WIND_IN_LABEL) and not column.has(terms.NOT_WIND_SPEED)]
+    american = any(temperature_unit(column.label) == FAHRENHEIT for column in thermometers) or any(
+        column.has(terms.INCHES) for column in columns
     )
 
     def choose(what: str, option: str, found: list[Column], read: Callable[[Column], _Reading]) -> Floats | None:
@@ -105,19 +111,19 @@ def _usable(
 
 
 def _is_temperature(column: Column) -> bool:
-    if column.has(vocabulary.OTHER_TEMPERATURE) or units.light_unit(column.label):
+    if column.has(terms.OTHER_TEMPERATURE) or light_unit(column.label):
         return False
-    is_placed = column.has(vocabulary.MODULE, vocabulary.AIR) and units.temperature_unit(column.label) is not None
-    return is_placed or column.has(vocabulary.TEMPERATURE)
+    is_placed = column.has(terms.MODULE, terms.AIR) and temperature_unit(column.label) is not None
+    return is_placed or column.has(quantities.TEMPERATURE_IN_LABEL)
 
 
 def _is_bare(column: Column) -> bool:
     """Whether some part of its name is "temperature" and no more, so that it is not some instrument's own."""
     name = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", column.label)
-    lowest = [] if column.has(vocabulary.IRRADIANCE) else column.headers[-1:]  # under the name of a station
+    lowest = [] if column.has(quantities.IRRADIANCE_IN_LABEL) else column.headers[-1:]  # under the name of a station
     for part in re.split(r",| - |[:/|]", ",".join([name, *lowest])):
-        words = vocabulary.words(part)
-        if vocabulary.TEMPERATURE.search(words) and all(map(vocabulary.NEUTRAL.fullmatch, words.split())):
+        words = spaced_words(part)
+        if quantities.TEMPERATURE_IN_LABEL.search(words) and all(map(terms.NEUTRAL.fullmatch, words.split())):
             return True
     return False
 
@@ -125,26 +131,26 @@ def _is_bare(column: Column) -> bool:
 def _temperature(
     column: Column, timeline: Timeline, given_unit: str | None, american: bool, span: tuple[float, float]
 ) -> _Reading:
-    tenths = units.tenths_scale(f"{column.label} {column.legend}")
+    tenths = tenths_scale(f"{column.label} {column.legend}")
     raw = np.clip(column.values[timeline.rows], -1e6, 1e6)
     raw = np.where(np.isin(raw, _CODES) | (np.abs(raw) > 990), np.nan, raw) * tenths
     known = raw[np.isfinite(raw)]
     if known.size == 0:
         raise InputError(f"{column} holds no readings.")
-    unit = given_unit or units.temperature_unit(column.label) or units.temperature_unit(column.legend)
+    unit = TEMPERATURES[given_unit] if given_unit else temperature_unit(column.label) or temperature_unit(column.legend)
     doubt = ""
     if unit is None:
         low, high = np.quantile(known, (0.05, 0.95))
         if low > 200 and high < 400:
-            unit, doubt = "K", "its values are those of kelvin"
+            unit, doubt = KELVIN, "its values are those of kelvin"
         elif high > (52 if span == _AIR_RANGE else 100) and np.unique(known[known > 52]).size > 1:
-            unit, doubt = "F", "it is too hot for Celsius, so it is read as Fahrenheit"
+            unit, doubt = FAHRENHEIT, "it is too hot for Celsius, so it is read as Fahrenheit"
         elif low > 36 and not timeline.elapsed and np.ptp(timeline.time_s) > 20 * 3600 and np.ptp(known) > 0:
-            unit, doubt = "F", "its nights are too hot for Celsius, so it is read as Fahrenheit"
+            unit, doubt = FAHRENHEIT, "its nights are too hot for Celsius, so it is read as Fahrenheit"
         elif american:
-            unit, doubt = "F", "it is read as Fahrenheit, since other columns are in American units"
-    values = (raw - 32) / 1.8 if unit == "F" else raw - 273.15 if unit == "K" else raw
-    name = {"K": "K", "F": "degF", "C": "degC"}.get(unit or "", "no unit given, so degC")
+            unit, doubt = FAHRENHEIT, "it is read as Fahrenheit, since other columns are in American units"
+    values = (unit or CELSIUS).convert(raw)
+    name = unit.name if unit else "no unit given, so degC"
     possible = (values >= span[0]) & (values <= span[1])
     if possible.sum() < known.size / 2:
         raise InputError(
@@ -161,10 +167,10 @@ def _temperature(
 
 
 def _wind(column: Column, timeline: Timeline, given_unit: str | None) -> _Reading:
-    unit = given_unit or units.wind_unit(column.label) or units.wind_unit(column.legend)
-    scale = units.wind_scale(unit or "m/s") * units.tenths_scale(f"{column.label} {column.legend}")
+    unit = SPEEDS[given_unit] if given_unit else speed_unit(column.label) or speed_unit(column.legend)
+    scale = (unit or METRES_PER_SECOND).scale * tenths_scale(f"{column.label} {column.legend}")
     speed = column.values[timeline.rows] * scale
     possible = (speed > -1) & (speed < _HIGHEST_WIND)
     if not possible.any() or np.median(speed[np.isfinite(speed)]) > _HIGHEST_WIND / 2:
         raise InputError(f"{column} holds no possible wind speeds.")
-    return _Reading(np.where(possible, np.maximum(speed, 0.0), np.nan), unit or "no unit given, so m/s")
+    return _Reading(np.where(possible, np.maximum(speed, 0.0), np.nan), unit.name if unit else "no unit given, so m/s")

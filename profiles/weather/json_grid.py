@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Iterator
-from typing import Any
 
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid
@@ -49,14 +48,14 @@ def _text(grid: Grid, rows: int) -> str:
     return "\n".join(line for line in lines if not line.startswith(("//", "#", "```")))
 
 
-def _parts(key: str, value: Any, depth: int) -> Iterator[tuple[str, Any]]:
+def _parts(key: str, value: object, depth: int) -> Iterator[tuple[str, object]]:
     yield key, value
     if isinstance(value, dict) and depth:
         for name, inner in value.items():
             yield from _parts(name, inner, depth - 1)
 
 
-def _columns(part: Any) -> dict[str, list[Any]]:
+def _columns(part: object) -> dict[str, list[object]]:
     if isinstance(part, list) and part and all(isinstance(record, dict) for record in part):
         names = list(dict.fromkeys(name for record in part[:1000] for name in record))[:200]
         return {name: [record.get(name) for record in part] for name in names}
@@ -70,5 +69,5 @@ def _columns(part: Any) -> dict[str, list[Any]]:
     return lists if len(lists) > 1 and len(set(map(len, lists.values()))) == 1 else {}
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     return "" if value is None or isinstance(value, dict | list) else str(value).strip()

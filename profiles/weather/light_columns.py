@@ -4,15 +4,19 @@ import re
 
 import numpy as np
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ..bounds import LIKELY_SUNS
 from ..options import ProfileOptions
-from . import vocabulary
+from . import terms
 from .light_values import Light, read_light, stated_unit
 from .record import Remarks, listed, span_text
 from .table import Column, Table
 from .timeline import Timeline
-from .units import LightUnit, has_other_unit, light_unit
 
 _IN_PLANE, _HORIZONTAL, _UNSTATED, _ORIENTED, _UNNAMED = range(5)  # in order of preference
 _MOST_TRIED = 8
@@ -52,10 +56,10 @@ def is_in_plane(light: Light) -> bool:
 
 def find_component(columns: list[Column], kind: str, light: Light, timeline: Timeline) -> Light | None:
     """The "dni" or "dhi" that goes with a horizontal irradiance."""
-    pattern = vocabulary.DIRECT_NORMAL if kind == "dni" else vocabulary.DIFFUSE
+    pattern = terms.DIRECT_NORMAL if kind == "dni" else terms.DIFFUSE
     for column in columns:
-        others = (vocabulary.NOT_A_READING, vocabulary.NOT_LIGHT, vocabulary.TOTAL, vocabulary.IN_PLANE)
-        if column.has(pattern) and not column.has(*others, vocabulary.NOT_SUNLIGHT):
+        others = (terms.NOT_A_READING, terms.NOT_LIGHT, terms.TOTAL, terms.IN_PLANE)
+        if column.has(pattern) and not column.has(*others, terms.NOT_SUNLIGHT):
             try:
                 return read_light([column], stated_unit(column) or light.unit, timeline)
             except InputError:
@@ -68,7 +72,7 @@ def _doubt(light: Light, timeline: Timeline) -> str:
     has_whole_day = not timeline.elapsed and np.ptp(timeline.time_s) > _WHOLE_DAY_S
     if 0 < brightest <= LIKELY_SUNS:
         return f"{light} is almost dark. If it is in kW/m2 or suns, give --irradiance-unit kW/m2."
-    if light.unit is None and light.columns[0].has(vocabulary.MAYBE_ENERGY) and light.step_s != 3600:
+    if light.unit is None and light.columns[0].has(terms.MAYBE_ENERGY) and light.step_s != 3600:
         return f"If {light} is the energy of each interval, add --irradiance-unit Wh/m2."
     if has_whole_day and 0 < brightest < (_DULLEST_DAY if light.unit else _LIKELY_OTHER_UNIT):
         return f"{light} never exceeds {brightest:.3g} W/m2. If it is in another unit, give --irradiance-unit."
@@ -79,7 +83,7 @@ def _doubt(light: Light, timeline: Timeline) -> str:
 
 
 def _best(
-    table: Table, columns: list[Column], unit: LightUnit | None, timeline: Timeline, to_tilt: bool, remarks: Remarks
+    table: Table, columns: list[Column], unit: Unit | None, timeline: Timeline, to_tilt: bool, remarks: Remarks
 ) -> Light:
     candidates = [[column] for column in columns if _may_be_light(column)]
     if len(parts := [column for column in columns if column.words in _PVGIS_PARTS]) == len(_PVGIS_PARTS):
@@ -103,7 +107,7 @@ def _best(
     light = _fullest(usable, remarks)
     others = listed((f"{other.columns[0].number} {other}" for other in usable if other is not light), 3)
     plane = _plane(light.columns[0])
-    if plane == _UNNAMED or (light.columns[0].has(vocabulary.IN_PLANE) and plane == _UNSTATED):
+    if plane == _UNNAMED or (light.columns[0].has(terms.IN_PLANE) and plane == _UNSTATED):
         rest = f" The others are {others}." if others else ""
         remarks.warnings.append(f"The name {light} does not say what it measures; --irradiance-column chooses.{rest}")
     elif others:
@@ -112,8 +116,8 @@ def _best(
 
 
 def _why_none(table: Table, columns: list[Column]) -> str:
-    parts = [column for column in columns if column.has(vocabulary.PART_OF_SUNLIGHT)]
-    parts = [column for column in parts if not column.has(vocabulary.NOT_LIGHT, vocabulary.NOT_A_READING)]
+    parts = [column for column in columns if column.has(terms.PART_OF_SUNLIGHT)]
+    parts = [column for column in parts if not column.has(terms.NOT_LIGHT, terms.NOT_A_READING)]
     if len(parts) > 1:
         return (
             f"It has no irradiance column for the whole sky, only parts: {listed(map(str, parts), 4)}. If they are "
@@ -129,7 +133,7 @@ def _fullest(usable: list[Light], remarks: Remarks) -> Light:
     named = [place for place, light in enumerate(usable) if _plane(light.columns[0]) != _UNNAMED]
     fullest = max(named or range(len(usable)), key=sums.__getitem__)
     for light, total, cover in zip(usable, sums, covers, strict=True):
-        may_face_down = light.columns[0].has(vocabulary.FACING)
+        may_face_down = light.columns[0].has(terms.FACING)
         if total >= sums[fullest] * (0.95 if may_face_down else 0.1) and cover >= max(covers) / 2:
             if total < 0.4 * sums[fullest]:
                 share = f"{total / sums[fullest]:.0%}"
@@ -143,51 +147,51 @@ def _fullest(usable: list[Light], remarks: Remarks) -> Light:
 
 
 def _may_be_light(column: Column) -> bool:
-    if column.kind or column.has(vocabulary.NOT_A_READING, vocabulary.NOT_SUNLIGHT):
+    if column.kind or column.has(terms.NOT_A_READING, terms.NOT_SUNLIGHT):
         return False
-    if column.has(vocabulary.NOT_LIGHT) and not (column.has(vocabulary.IRRADIANCE) and light_unit(column.label)):
+    if column.has(terms.NOT_LIGHT) and not (column.has(quantities.IRRADIANCE_IN_LABEL) and light_unit(column.label)):
         return False
-    if column.has(vocabulary.PART_OF_SUNLIGHT) or (has_other_unit(column.label) and not light_unit(column.label)):
+    if column.has(terms.PART_OF_SUNLIGHT) or (has_other_unit(column.label) and not light_unit(column.label)):
         return False
-    is_named = column.has(vocabulary.IRRADIANCE) or vocabulary.WEAK_IRRADIANCE.fullmatch(column.words)
-    return bool(stated_unit(column) or (is_named and not column.has(vocabulary.ELECTRIC)))
+    is_named = column.has(quantities.IRRADIANCE_IN_LABEL) or terms.WEAK_IRRADIANCE.fullmatch(column.words)
+    return bool(stated_unit(column) or (is_named and not column.has(terms.ELECTRIC)))
 
 
 def _plane(column: Column) -> int:
     if column.words in _PVGIS_PARTS:
         return _IN_PLANE
-    if vocabulary.MAYBE_ELECTRIC.fullmatch(column.words) and not stated_unit(column):
+    if terms.MAYBE_ELECTRIC.fullmatch(column.words) and not stated_unit(column):
         return _UNNAMED
-    in_plane = column.has(vocabulary.IN_PLANE)
-    if not in_plane and not column.has(vocabulary.IRRADIANCE, vocabulary.HORIZONTAL):
-        return _UNSTATED if vocabulary.WEAK_IRRADIANCE.fullmatch(column.words) and not stated_unit(column) else _UNNAMED
+    in_plane = column.has(terms.IN_PLANE)
+    if not in_plane and not column.has(quantities.IRRADIANCE_IN_LABEL, terms.HORIZONTAL):
+        return _UNSTATED if terms.WEAK_IRRADIANCE.fullmatch(column.words) and not stated_unit(column) else _UNNAMED
     if in_plane:
-        return _UNSTATED if column.has(vocabulary.HORIZONTAL) else _IN_PLANE
-    if column.has(vocabulary.ORIENTED):
+        return _UNSTATED if column.has(terms.HORIZONTAL) else _IN_PLANE
+    if column.has(terms.ORIENTED):
         return _ORIENTED
-    return _HORIZONTAL if column.has(vocabulary.HORIZONTAL, vocabulary.GLOBAL) else _UNSTATED
+    return _HORIZONTAL if column.has(terms.HORIZONTAL, terms.GLOBAL) else _UNSTATED
 
 
 def _rank(column: Column, to_tilt: bool) -> tuple[int, ...]:
     unit, plane = stated_unit(column), _plane(column)
-    is_energy = column.has(vocabulary.TOTAL, vocabulary.ENERGY) or (unit is not None and unit.is_energy)
+    is_energy = column.has(terms.TOTAL, terms.ENERGY) or is_irradiation(unit)
     sensor = re.search(r"\b\d$", column.words)
     return (
         to_tilt and plane in (_IN_PLANE, _ORIENTED),
         plane == _UNNAMED,
-        column.has(vocabulary.MODELLED, vocabulary.NOT_LIGHT),
+        column.has(terms.MODELLED, terms.NOT_LIGHT),
         is_energy,
         plane,
-        not column.has(vocabulary.IRRADIANCE),
+        not column.has(quantities.IRRADIANCE_IN_LABEL),
         int(sensor[0]) if sensor else 0,
     )
 
 
 def _refuse_by_name(light: Light, unit_given: bool, timeline: Timeline) -> None:
     column = light.columns[0]
-    totals = [vocabulary.TOTAL] if light.unit else [vocabulary.TOTAL, vocabulary.ENERGY]
+    totals = [terms.TOTAL] if light.unit else [terms.TOTAL, terms.ENERGY]
     if not unit_given and not light.is_energy and column.has(*totals):
         raise InputError(f"{light} is a total. If it is each interval's energy, give its unit with --irradiance-unit.")
-    is_weak = not column.has(vocabulary.IRRADIANCE) and len(light.columns) == 1
+    is_weak = not column.has(quantities.IRRADIANCE_IN_LABEL) and len(light.columns) == 1
     if is_weak and np.ptp(timeline.time_s) > _WHOLE_DAY_S and np.nanmin(light.values) > 50:
         raise InputError(f"{light} is never dark, so it is not sunlight. If it is, name it with --irradiance-column.")

@@ -5,14 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ..bounds import HIGHEST_IRRADIANCE, LIKELY_SUNS, LOWEST_IRRADIANCE
 from ..points import Floats
-from . import vocabulary
+from . import terms
 from .record import span_text
 from .table import Column
 from .timeline import LONGEST_STEP_S, Timeline
-from .units import WATTS, LightUnit, has_other_unit, light_unit
 from .zones import usual_step_s
 
 _NINES = (999.0, 999.9, 999.99, 9999.0, 9999.9, 99999.0)
@@ -22,28 +26,28 @@ _STEADY_STEPS = 5  # so many equal steps in a row show that a logger's interval 
 class Light(NamedTuple):
     columns: list[Column]  # they add up
     values: Floats  # W/m2, in the timeline's order
-    unit: LightUnit | None
+    unit: Unit | None
     step_s: float  # longer than the table's if only some rows have this column
 
     @property
     def is_energy(self) -> bool:
-        return self.unit is not None and self.unit.is_energy
+        return is_irradiation(self.unit)
 
     def __str__(self) -> str:
         return " + ".join(map(str, self.columns))
 
 
-def stated_unit(column: Column) -> LightUnit | None:
+def stated_unit(column: Column) -> Unit | None:
     return light_unit(column.label) or light_unit(column.legend)
 
 
-def read_light(columns: list[Column], given_unit: LightUnit | None, timeline: Timeline) -> Light:
+def read_light(columns: list[Column], given_unit: Unit | None, timeline: Timeline) -> Light:
     """`given_unit` is the user's word, which also silences the doubts that another unit would explain."""
     unit = given_unit or stated_unit(columns[0])
     raw = np.sum([np.clip(column.values[timeline.rows], -1e30, 1e30) for column in columns], axis=0)
     step_s = _own_step_s(timeline, raw)
-    is_energy = unit is not None and unit.is_energy
-    scaled = raw * (unit or WATTS).scale / (_intervals_s(timeline.time_s, raw, step_s) if is_energy else 1.0)
+    is_energy = is_irradiation(unit)
+    scaled = raw * (unit or WATTS_PER_M2).scale / (_intervals_s(timeline.time_s, raw, step_s) if is_energy else 1.0)
     light = Light(columns, _without_codes(scaled, raw, timeline), unit, step_s)
     if step_s > LONGEST_STEP_S and not timeline.elapsed:
         raise InputError(f"{light} has a value only every {span_text(step_s)}. Use hourly or finer data.")
@@ -113,7 +117,7 @@ def _without_codes(values: Floats, raw: Floats, timeline: Timeline) -> Floats:
 
 def _is_running_total(values: Floats, light: Light, timeline: Timeline) -> bool:
     """It rises, and falls only to start again from nothing. So does a morning's irradiance, but not a day's."""
-    is_energy = light.is_energy or light.columns[0].has(vocabulary.TOTAL)
+    is_energy = light.is_energy or light.columns[0].has(terms.TOTAL)
     if not is_energy and (timeline.elapsed or np.ptp(timeline.time_s) < 16 * 3600):
         return False
     changes = np.diff(values)

@@ -4,8 +4,13 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from .table import Table
-from .vocabulary import CODED, fold
+from .terms import CODED
 from .zones import Zone, zone_named, zone_within
 
 _FACT_NAMES = {
@@ -28,7 +33,7 @@ class Origin:
 
 
 def find_origin(table: Table) -> Origin:
-    text = fold("\n".join(" ".join(row[:60]).strip()[:300] for row in table.margins)).lower()
+    text = unaccented("\n".join(" ".join(row[:60]).strip()[:300] for row in table.margins)).lower()
     facts = _facts(table.margins, text)
     origin = Origin(
         clock_zone=_zone(facts.get("time zone")),

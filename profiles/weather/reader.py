@@ -3,17 +3,21 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid, read_grids
 from ..bounds import DAY_S
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions
 from ..points import Floats
-from . import vocabulary
+from . import terms
 from .fixed_layouts import read_fixed_layout
 from .heat_columns import find_heat
 from .json_grid import grid_from_json, is_json
@@ -38,7 +42,7 @@ _MEANINGS = {
 
 def read_weather(path: Path, options: ProfileOptions) -> tuple[Weather, Remarks]:
     """Of a workbook, the first sheet that can be read, the longest first."""
-    grids = read_grids(path, MAX_BYTES, vocabulary.TELLING_WORDS, MAX_ROWS)
+    grids = read_grids(path, MAX_BYTES, terms.TELLING_WORDS, MAX_ROWS)
     if options.sheet is not None:
         names = ", ".join(grid.name for grid in grids if grid.name) or "none"
         grids = [grid for grid in grids if grid.name.casefold() == options.sheet.casefold()]
@@ -129,7 +133,7 @@ def _refuse_slips(table: Table, timeline: Timeline, column: Column, values: Floa
 
 def _shade(table: Table, columns: list[Column], timeline: Timeline) -> Floats | None:
     numbered = [
-        (int(found[1] or 1), column) for column in columns if (found := vocabulary.SHADE.fullmatch(column.words))
+        (int(found[1] or 1), column) for column in columns if (found := terms.SHADE.fullmatch(column.words))
     ]
     if not numbered:
         return None
@@ -155,13 +159,12 @@ def _once_each(weather: Weather, remarks: Remarks) -> Weather:
         counts = np.bincount(group, np.isfinite(values))
         return np.bincount(group, np.nan_to_num(values)) / np.where(counts > 0, counts, np.nan)
 
-    readings = {name: getattr(weather, name) for name in READINGS}
-    means: dict[str, Any] = {name: mean(values) for name, values in readings.items() if values is not None}
-    differ = np.abs(means["irradiance"][group] - weather.irradiance) > 1
+    merged = weather.rows(first).with_readings({name: mean(values) for name, values in weather.readings().items()})
+    differ = np.abs(merged.irradiance[group] - weather.irradiance) > 1
     text = f"{counted(group.size - times.size, 'row')} with the time of another"
     if differ.any():
         where = weather.moment(weather.time_s[np.argmax(differ)])
         remarks.warnings.append(f"Averaged {text} but a different irradiance, the first at {where}.")
     else:
         remarks.notes.append(f"Merged {text}.")
-    return replace(weather.rows(first), **means)
+    return merged

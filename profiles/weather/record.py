@@ -1,6 +1,6 @@
 """Weather as every reader delivers it: one vocabulary, one set of units, one time scale."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
@@ -48,6 +48,13 @@ class Weather:
     module: Floats | None = None  # degC
     wind: Floats | None = None  # m/s
     shade: Floats | None = None  # a row of fractions for each time
+
+    def readings(self) -> dict[str, Floats]:
+        """Those of `READINGS` that it has."""
+        return {name: values for name in READINGS if (values := getattr(self, name)) is not None}
+
+    def with_readings(self, readings: Mapping[str, Floats]) -> "Weather":
+        return replace(self, **{name: readings.get(name, getattr(self, name)) for name in READINGS})
 
     def rows(self, chosen: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "Weather":
         series = {name: getattr(self, name) for name in ("time_s", "shade", *READINGS)}

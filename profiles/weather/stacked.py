@@ -6,25 +6,29 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ..points import Floats
-from . import vocabulary
+from . import terms
 from .table import Column, Table
 from .timeline import Timeline
-from .units import light_unit
 
 _MOST_SERIES = 200
 
 
 def unstacked(table: Table, time_columns: list[Column], timeline: Timeline) -> Table:
     """With a column for each series, which is empty in the rows of the others."""
-    keys = [column for column in table.columns if column not in time_columns and vocabulary.KEY.fullmatch(column.words)]
+    keys = [column for column in table.columns if column not in time_columns and terms.KEY.fullmatch(column.words)]
     values = [column for column in table.columns if column not in (*time_columns, *keys) and not column.kind]
-    is_named = any(column.has(vocabulary.IRRADIANCE) or light_unit(column.label) for column in values)
-    nameless = [column for column in values if not is_named and vocabulary.ANY_VALUE.fullmatch(column.words)]
+    is_named = any(column.has(quantities.IRRADIANCE_IN_LABEL) or light_unit(column.label) for column in values)
+    nameless = [column for column in values if not is_named and terms.ANY_VALUE.fullmatch(column.words)]
     keys = [key for key in keys if nameless or len(set(key.sample)) > 1]
     if not keys:
         return table
-    units = [column for column in values if nameless and vocabulary.UNIT.fullmatch(column.words)]
+    units = [column for column in values if nameless and terms.UNIT.fullmatch(column.words)]
     numbers: dict[tuple[str, ...], int] = {}
     cells = zip(*(column.read_cells() for column in (*keys, *units[:1])), strict=True)
     series_of = np.array([numbers.setdefault(names, len(numbers)) for names in cells])

@@ -9,10 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ..points import Floats
 from .record import EPOCH, Remarks
-from .vocabulary import MONTHS, fold
+from .terms import MONTHS
 from .zones import Zone, zone_named
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
@@ -129,7 +134,7 @@ def _day(text: str, order: str) -> float:
     if re.fullmatch(r"[0-9]{8}", text):
         return day_number(int(text[:4]), int(text[4:6]), int(text[6:])) if text[:2] in ("19", "20") else math.nan
     numbers = re.findall(r"[0-9]+", text)
-    names = re.findall(r"[a-z]{3,}", fold(text).lower())
+    names = re.findall(r"[a-z]{3,}", unaccented(text).lower())
     if len(numbers) == 2 and (month := _month(names)):
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return day_number(int(year), month, int(day)) if len(year) in (2, 4) else math.nan

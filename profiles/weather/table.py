@@ -6,11 +6,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid
 from ...emulator.readers.numbers import parse_numbers
 from ..points import Floats
-from . import vocabulary
+from . import terms
 from .record import listed
 from .stamps import stamp_kind
 
@@ -42,9 +47,9 @@ class Column:
 
     @cached_property
     def words(self) -> str:
-        if self.label in vocabulary.CODE_LEGENDS:
-            return vocabulary.words(self.legend)
-        return vocabulary.words(f"{self.label} {self.legend}" if len(self.label) <= 2 else self.label)
+        if self.label in terms.CODE_LEGENDS:
+            return spaced_words(self.legend)
+        return spaced_words(f"{self.label} {self.legend}" if len(self.label) <= 2 else self.label)
 
     @cached_property
     def kind(self) -> str:
@@ -75,7 +80,7 @@ class Table:
 
     def named(self, wanted: str, flag: str) -> list[Column]:
         """The column that a user means by a name, a part of one or a number; or several, with `+` between."""
-        text = vocabulary.fold(wanted).casefold().strip()
+        text = unaccented(wanted).casefold().strip()
         tests: list[Callable[[str], bool]] = [
             lambda name: name == text,
             lambda name: re.split(r" ?[(\[]", name)[0] == text,
@@ -85,7 +90,7 @@ class Table:
             found = [
                 column
                 for column in self.columns
-                if any(test(vocabulary.fold(name).casefold()) for name in (column.label, *column.headers))
+                if any(test(unaccented(name).casefold()) for name in (column.label, *column.headers))
             ]
             if len(found) == 1:
                 return found
@@ -135,7 +140,7 @@ def find_table(grid: Grid) -> Table:
     def starts_another(data_row: int) -> bool:
         row = grid.rows[first + data_row]
         is_new = not any(list(filter(None, row)) == list(filter(None, earlier)) for earlier in head[:first])
-        light = any(vocabulary.IRRADIANCE.search(vocabulary.words(cell)) for cell in row[1:])
+        light = any(quantities.IRRADIANCE_IN_LABEL.search(spaced_words(cell)) for cell in row[1:])
         return is_new and light and not _value_places(grid, row)
 
     def has_values(data_row: int) -> bool:
@@ -186,7 +191,7 @@ def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: 
     top = bottom
     for above in [index for index in range(bottom - 1, -1, -1) if any(rows[index])][:3]:
         row = rows[above]
-        has_names = any(vocabulary.IRRADIANCE.search(vocabulary.words(cell)) for cell in rows[top])
+        has_names = any(quantities.IRRADIANCE_IN_LABEL.search(spaced_words(cell)) for cell in rows[top])
         is_full = 2 * sum(map(bool, row)) > sum(map(bool, rows[bottom]))
         if shapes[above] or not any(row[1:]) or (row[0] and (has_names or not is_full or row[0].endswith(":"))):
             break
@@ -214,11 +219,11 @@ def _aligned(names: list[str], example: list[str]) -> list[str]:
     filled = [max((place + 1 for place, cell in enumerate(row) if cell), default=0) for row in (names, example)]
     if filled[0] + 1 != filled[1] or len(names) < 1 or len(example) < 2:
         return names
-    timely = [bool(vocabulary.TIME.search(vocabulary.words(name))) for name in [*names, ""][:2]]
+    timely = [bool(terms.TIME.search(spaced_words(name))) for name in [*names, ""][:2]]
     kinds = [stamp_kind(cell) for cell in example[:2]]
     if kinds == ["date", "clock"] and timely == [True, False] and names[1:2] != [""]:
         return [names[0], "", *names[1:]]  # one name over a date and a time that the separator has parted
-    is_light = bool(vocabulary.IRRADIANCE.search(vocabulary.words(names[0])))
+    is_light = bool(quantities.IRRADIANCE_IN_LABEL.search(spaced_words(names[0])))
     if (timely[0] and not kinds[0] and kinds[1] and not timely[1]) or (is_light and kinds[0]):
         return ["", *names]  # R leaves its row names without a header
     return names
@@ -246,7 +251,7 @@ def _column(
         read_cells,
         sample,
         cells,
-        vocabulary.CODE_LEGENDS.get(label) or _legend(label, margins),
+        terms.CODE_LEGENDS.get(label) or _legend(label, margins),
     )
 
 

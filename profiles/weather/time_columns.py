@@ -5,15 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ..bounds import DAY_S
 from ..options import ProfileOptions
 from ..points import Floats
-from . import vocabulary
+from . import terms
 from .record import Remarks
 from .stamps import Stamps, day_number, read_stamps, split_stamp
 from .table import Column, Table
-from .units import elapsed_unit_s
 
 COMMON_YEAR, LEAP_YEAR = 2001, 2004  # stand for a year that the file does not name
 _SPREADSHEET_1970 = 25569  # a spreadsheet's number for that year's first day
@@ -36,10 +40,10 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
     if options.time_column is not None:
         columns = table.named(options.time_column, "--time-column")
     else:
-        columns = [column for column in table.columns if not column.has(vocabulary.NOT_THE_TIME)]
-    timely = [column for column in columns if forced or column.has(vocabulary.TIME)]
+        columns = [column for column in table.columns if not column.has(terms.NOT_THE_TIME)]
+    timely = [column for column in columns if forced or column.has(terms.TIME)]
     if not forced:  # a local clock may be on summer time, so UTC is the better where the site's zone is given
-        wanted = vocabulary.LOCAL if options.tz is None or options.stamp_tz else vocabulary.UNIVERSAL
+        wanted = terms.LOCAL if options.tz is None or options.stamp_tz else terms.UNIVERSAL
         columns.sort(key=lambda column: not (column.kind and column.has(wanted)))
     times = _from_calendar(columns, timely, options.date_order, remarks) or _from_numbers(timely, remarks)
     if times is None:
@@ -51,7 +55,7 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
             )
         raise InputError(f"It has no time column among {table.names()}. Name one with --time-column.")
     words = " ".join(column.words for column in times.columns)
-    marks = "start" if vocabulary.START.search(words) else "end" if vocabulary.END.search(words) else times.marks
+    marks = "start" if terms.START.search(words) else "end" if terms.END.search(words) else times.marks
     return times._replace(marks=marks)
 
 
@@ -90,8 +94,8 @@ def _with_midnights(seconds: Floats, column: Column) -> Floats:
 def _parts(columns: list[Column]) -> dict[str, Column]:
     parts: dict[str, Column] = {}
     for column in columns:
-        names = [vocabulary.words(name) for name in (column.label, *column.headers)]
-        for part, pattern in vocabulary.TIME_PARTS.items():
+        names = [spaced_words(name) for name in (column.label, *column.headers)]
+        for part, pattern in terms.TIME_PARTS.items():
             if part not in parts and not column.kind and any(map(pattern.fullmatch, names)):
                 parts[part] = column
                 break
@@ -124,11 +128,11 @@ def _dates(
             starts = _month_starts(values // 10000, values // 100 % 100)
             return Times([column], Stamps(starts + values % 100 - 1, np.zeros_like(values)))
         for days in (values - _SPREADSHEET_1970, values - _MATLAB_1970):
-            if _mostly_within(days, -5000, 47000) and not elapsed_unit_s(column.label) and _spans_days(values):
+            if _mostly_within(days, -5000, 47000) and not time_unit(column.label) and _spans_days(values):
                 seconds = np.round(np.where(np.abs(days) < 47000, days, np.nan) * DAY_S)
                 return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S))
     for column in timely:
-        if column.has(vocabulary.DATE) and _mostly_within(column.values, 10100, 31129999) and _all_whole(column.values):
+        if column.has(terms.DATE) and _mostly_within(column.values, 10100, 31129999) and _all_whole(column.values):
             width = 8 if np.nanmax(column.values) > 999999 else 6  # a spreadsheet drops the leading zero
             cells = [re.sub(r"^(..)(..)", r"\1-\2-", cell.zfill(width)) for cell in column.read_cells()]
             if np.isfinite((stamps := read_stamps(cells, order, column.label, remarks)).days).mean() > 0.5:
@@ -188,8 +192,8 @@ def _numeric_clock(values: Floats, label: str) -> Floats | None:
         packed = np.round(values * scale, 2)
         if highest * scale <= 2400 and np.nanmax(packed % 100) < 60 and (scale < 1 or _all_whole(packed)):
             readings.append(packed // 100 * 3600 + np.floor(packed % 100) * 60 + np.round(packed % 1 * 100))
-    if (unit_s := elapsed_unit_s(label)) in (1, 60) and highest * unit_s <= DAY_S:
-        readings.append(values * unit_s)
+    if (unit := time_unit(label)) and unit in (SECOND, MINUTE) and unit.convert(highest) <= DAY_S:
+        readings.append(unit.convert(values))
     return min((np.round(seconds) for seconds in readings), key=_uneven_steps, default=None)
 
 
@@ -206,17 +210,17 @@ def _from_numbers(timely: list[Column], remarks: Remarks) -> Times | None:
             if _mostly_within(values / per_second, 3e8, 4e9):
                 seconds = np.where((values > 0) & (values / per_second < 4e9), values / per_second, np.nan)
                 return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S, np.zeros_like(seconds)))
-    for column in sorted(timely, key=lambda column: elapsed_unit_s(column.label) is None):
+    for column in sorted(timely, key=lambda column: time_unit(column.label) is None):
         if _counts_hours_of_year(hours := column.values, column):
             days = day_number(LEAP_YEAR if np.nanmax(hours) > 8760 else COMMON_YEAR, 1, 1) + (hours - 1) // 24
             return Times([column], Stamps(days, (hours - 1) % 24 * 3600 + 3600), yearless=True, marks="end")
-        is_reading = column.has(vocabulary.IRRADIANCE) or "temperat" in column.words
+        is_reading = column.has(quantities.IRRADIANCE_IN_LABEL) or "temperat" in column.words
         if _mostly_within(column.values, -1e9, 1e9) and not is_reading:
-            if (unit_s := elapsed_unit_s(column.label)) is None:
+            if (unit := time_unit(column.label)) is None:
                 remarks.warnings.append(
                     f"{column} has no unit and is taken as seconds. For another, call it time_min or time_h."
                 )
-            seconds = np.where(np.abs(column.values) <= 1e9, column.values, np.nan) * (unit_s or 1.0)
+            seconds = np.where(np.abs(column.values) <= 1e9, column.values, np.nan) * (unit or SECOND).scale
             return Times([column], Stamps(np.zeros_like(seconds), seconds), dated=False, elapsed=True)
     return None
 
@@ -227,7 +231,7 @@ def _counts_days_of_year(values: Floats) -> bool:
 
 def _counts_hours_of_year(values: Floats, column: Column) -> bool:
     known = values[np.isfinite(values)]
-    is_hours = elapsed_unit_s(column.label) == 3600
+    is_hours = time_unit(column.label) == HOUR
     return is_hours and known.size in (8760, 8784) and np.array_equal(known, np.arange(1, known.size + 1))
 
 

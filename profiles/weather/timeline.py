@@ -6,12 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
+from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ..bounds import DAY_S
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions
 from ..points import Floats
-from . import vocabulary
+from . import terms
 from .origin import Origin
 from .record import Remarks, Site, counted, listed, span_text
 from .stamps import Stamps, day_number
@@ -109,7 +114,7 @@ def _timed_rows(table: Table, times: Times, remarks: Remarks) -> NDArray[np.intp
 def _stated_zone(table: Table, times: Times) -> Zone | None:
     """In a column of its own, or in the time's name, cells or legend."""
     for column in table.columns:
-        is_zone = vocabulary.ZONE.fullmatch(column.words) and len(set(column.sample)) == 1
+        is_zone = terms.ZONE.fullmatch(column.words) and len(set(column.sample)) == 1
         if is_zone and (zone := zone_named(column.sample[0])):
             return zone
     texts = [column.label for column in times.columns]

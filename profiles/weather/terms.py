@@ -1,97 +1,69 @@
-"""The words by which loggers and services name their columns, in the languages met most.
+"""The words by which loggers and services tell their columns apart: which light, whose temperature, what time.
 
-Patterns are matched against `words(label)`: lower case, no accents, split at case changes, digits and punctuation.
+Patterns are matched against `spaced_words(label)`. The names of the quantities themselves are all readers' vocabulary.
 """
 
 import re
-import unicodedata
+
+from ...emulator.vocabulary.spelling import unaccented, word_pattern
 
 # They tell one legacy code page from another.
 TELLING_WORDS = ("радиац", "время", "температур", "辐射", "辐照", "时间", "日射", "日時", "気温", "일사", "słonecz")
 
 
-def fold(text: str) -> str:
-    """Without accents and superscripts."""
-    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
-
-
-def words(label: str) -> str:
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", fold(label)).lower()
-    text = " ".join(re.findall(r"[^\W\d_]+|\d+", text.replace("\N{LATIN SMALL LETTER DOTLESS I}", "i")))
-    # An interval's length is no minimum, and a unit per day makes no daily total.
-    return re.sub(r"\b\d+ min\b|(?:(?<=m 2)|(?<=\bly)|(?<=langleys))( per)? (min|day|hr|hour)\b", "", text).strip()
-
-
-def _any(whole: str = "", parts: str = "") -> re.Pattern[str]:
-    """Finds one of the `whole` words, or one of the `parts` anywhere. Both are regular expressions, `|` between."""
-    return re.compile(fold("|".join(filter(None, (whole and rf"\b(?:{whole})\b", parts)))))
-
-
 # About a measurement, or a statistic of it, rather than the measurement.
-NOT_A_READING = _any(
+NOT_A_READING = word_pattern(
     r"flags?|flg|qc|qf|qa|qn|status|source|code|err(or)?|sd|std|stde?v|sdev|sigma|var|n obs|count|samples|tmx|tmn"
     r"|max|min|hi|high|low|peak|maxim\w+|minim\w+|delta|alarm|limit|threshold|setpoint|valid|completeness",
     r"qualit|uncert|variance|num pts|deviation|reliab|最高|最低|最大|品質|均質",
 )
 
-IRRADIANCE = _any(
-    r"ghi|gti|poa|gpoa|gii|gpi|g gk|irr|rad|srad|solar|slr\w*|sol rad|solrad|sr|rs|rg|sw|swin|swd|swdown|iswr|rsds"
-    r"|ssrd|glob|global\w*|(c|sw)?glo|glbl|irad|gh|g [hi]|g hor|g tilt|psp|cmp? \d+|smp \d+|pyr|k ?(in|down)"
-    r"|ref(erence)? cell|suns",
-    r"plane of array|irradia|irrag|radia[tcz]|rayonn|strahl|straling|stråling|insola|pyrano|pirano|short ?wave"
-    r"|ensoleil|eclairement|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|isinim|radyasyon|радиац|излучен|ακτινοβολ"
-    r"|辐射|辐照|輻射|日射|일사|globhor|globinc",
-)
 WEAK_IRRADIANCE = re.compile(r"(g|sun|ee?)( \d+)?( (avg|mean))?")
-IN_PLANE = _any(
+IN_PLANE = word_pattern(
     r"poa|gti|gpoa|gii|gpi|g i|g gk|g poa|module|modul|panel|array|ref(erence)? cell",
     r"tilt|inclin|in ?plane|plane of|modulebene|geneigt|glob ?inc|斜|경사",
 )
-ORIENTED = _any(r"\d+ (deg )?(south|north|east|west)|vertical")
-HORIZONTAL = _any(r"ghi|gh|g h|hor", r"hori[sz]|orizz|水平|수평")
-GLOBAL = _any(r"glob|global\w*|(c|sw)?glo|glbl", r"全天|总辐")
-DIRECT_NORMAL = _any(r"dni|bni|gb n|g bn|dnr|nip", r"pyrhelio|direct ?normal|beam normal|direkt ?normal")
-DIFFUSE = _any(r"dhi|dif|diff|difu|gd h|g dh", r"dif+us|散射|散乱|рассеян")
-PART_OF_SUNLIGHT = _any(
+ORIENTED = word_pattern(r"\d+ (deg )?(south|north|east|west)|vertical")
+HORIZONTAL = word_pattern(r"ghi|gh|g h|hor", r"hori[sz]|orizz|水平|수평")
+GLOBAL = word_pattern(r"glob|global\w*|(c|sw)?glo|glbl", r"全天|总辐")
+DIRECT_NORMAL = word_pattern(r"dni|bni|gb n|g bn|dnr|nip", r"pyrhelio|direct ?normal|beam normal|direkt ?normal")
+DIFFUSE = word_pattern(r"dhi|dif|diff|difu|gd h|g dh", r"dif+us|散射|散乱|рассеян")
+PART_OF_SUNLIGHT = word_pattern(
     r"dni|bni|bhi|dhi|dnr|nip|dir|dif|diff|difu|g ?[bdr] [hin]|normal|beam|shaded",
     r"pyrhelio|shadow ?(band|ring)|direct|direkt|diret|dif+us|rozpros|散射|散乱|直射|直接|直達|прям|рассеян",
 )
-NOT_SUNLIGHT = _any(
+NOT_SUNLIGHT = word_pattern(
     r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear\w*"
     r"|back(side)?|ruck\w*|rpoa|rg \d{3}|le|pir|cgr? \d+|forecast",
     r"netto|netrad|long ?wave|langwell|infrar|thermal|terrestr|ultravio|photo ?syn|illum|clear ?sky|potential|theoret"
     r"|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
 )
-NOT_LIGHT = _any(
+NOT_LIGHT = word_pattern(
     r"temp\w*|wind\w*|rh|time|hours?|hrs|angle|zen|azim\w*|elev\w*|height|index|ratio|kt|m?v|volts?|voltage|current|ma"
     r"|amps?|batt\w*|noon|yield|loss|factor|gain|deg ?[cf]|mol|[uμm]mol|sensitivity|id|serial",
     r"temperat|zenith|altitude|duration|dauer|sunshine|zonneschijn|sunrise|sunset|humid|soiling|温度|時間|时数",
 )
-TOTAL = _any(
+TOTAL = word_pattern(
     r"tot|sum|cum|acc|accum|daily|day|today|month\w*|year\w*|24 ?h\w*|to date|counter",
     r"ac+umul|cumul|kumul|summe|tages|diari|integr|累计|積算",
 )
-ENERGY = _any(r"exposure", r"energ")
-ELECTRIC = _any(r"p?ac|p?dc|load|grid|kwh?", r"power|leistung|puissance|poten[cz]|generat|produ[ckz]|output|consum")
+ENERGY = word_pattern(r"exposure", r"energ")
+ELECTRIC = word_pattern(r"p?ac|p?dc|load|grid|kwh?", r"power|leistung|puissance|poten[cz]|generat|produ[ckz]|output|consum")
 MAYBE_ELECTRIC = re.compile(r"(solar|global)( \d+)?")
-MAYBE_ENERGY = _any(parts=r"irradiation|insolation")
-MODELLED = _any(r"ext|extra|sim|sat", r"model|expect|simul|estimat|predict|satell")
-FACING = _any(r"up|dn|down|upper|lower|top|bottom")
+MAYBE_ENERGY = word_pattern(parts=r"irradiation|insolation")
+MODELLED = word_pattern(r"ext|extra|sim|sat", r"model|expect|simul|estimat|predict|satell")
+FACING = word_pattern(r"up|dn|down|upper|lower|top|bottom")
 
-TEMPERATURE = _any(
-    r"t|t[acm]|tmp|tt|tl|t ?(air|amb|mod|cell|pv|bom|out|ext|array)\w*|air ?t[cfk]?|db ?t|t?dry|at",
-    r"temp(?!s\b|o\b)|dry ?bulb|teplota|sicakl|lampotila|homersek|температур|θερμοκρ|温|溫|온도|기온",
-)
-MODULE = _any(
+MODULE = word_pattern(
     r"mod|mdul|pv|bom|t ?(m|mod|cell|pv|bom|array)|^tc",
     r"modul|cell|celula|zell|pann?el|painel|back ?sheet|组件|モジュール|모듈",
 )
-AIR = _any(
+AIR = word_pattern(
     r"air|aire|aria|ar|ta|tt|tl|t 2 m?|t ?(air|amb|out|ext)\w*|airt[cfk]?|amb|out|ext|t?dry|db ?t",
     r"air ?temp|ambi[ea]n|dry ?bulb|outdoor|outside|exter|ester|luft|lucht|au(ss|ß)en|umgebung|buiten|powietrz"
     r"|vzduch|воздух|气温|気温|氣溫|环境|기온",
 )
-OTHER_TEMPERATURE = _any(
+OTHER_TEMPERATURE = word_pattern(
     r"[mt]?dew|dp|td|[mt]?wet|soil|sol|sea|sky|skin|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?"
     r"|wbgt|globe|lab|office|tempin[cf]?|in(?= (\w+ )?te?mp|( avg)?$)",
     r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
@@ -104,8 +76,7 @@ NEUTRAL = re.compile(
     r"|avg|average|mean|smp|mittel|media|in|en|at?|m|ft|met|meteo|weather|station|value|wert"
 )
 
-WIND = _any(r"ws|wspd|wnd|ff|wv|wind ?spd", r"wind|vent[o ]|viento|vind|wiatr|ветр|风速|風速|풍속")
-NOT_WIND_SPEED = _any(
+NOT_WIND_SPEED = word_pattern(
     r"dir|wd|deg|run|[uv]|samp|tx", r"dire[ck]|direz|richt|kierun|gust|rajada|racha|rafa[lg]|raffica|boe|chill"
 )
 
@@ -137,22 +108,22 @@ CODE_LEGENDS = {code: legend for codes in CODED.values() for code, legend in cod
 
 SHADE = re.compile(r"shade ?(\d*)")
 
-TIME = _any(
+TIME = word_pattern(
     r"^(t|ts|dt|h|hh|hrs?)( (in )?(s|ms|min|h|sec|utc))?$|tid|ora|uur|utc|gmt|[ecmph][sd]t|lst|hhmm|hr ?mn|epoch|unix",
     r"time|date|datum|data|fecha|zeit|heure|hour(?!ly)|hora|horod|temps|tempo|tiempo|tijd|czas|godzina|stunde|period|clock"
     r"|elapsed|second|millis|время|дата|时间|時間|時刻|日時|日期|일시|시간",
 )
-DATE = _any(r"date|datum|data|fecha")
-NOT_THE_TIME = _any(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
-START = _any(r"start\w*|begin\w*|from|von|debut|inicio")
-END = _any(r"end|ending|ende|bis|fin")
-UNIVERSAL = _any(r"utc|gmt|dateutc")
+DATE = word_pattern(r"date|datum|data|fecha")
+NOT_THE_TIME = word_pattern(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
+START = word_pattern(r"start\w*|begin\w*|from|von|debut|inicio")
+END = word_pattern(r"end|ending|ende|bis|fin")
+UNIVERSAL = word_pattern(r"utc|gmt|dateutc")
 ZONE = re.compile(r"tz|time ?zone|zeitzone")
-LOCAL = _any(r"local\w*|lst|lokal\w*|ortszeit")
+LOCAL = word_pattern(r"local\w*|lst|lokal\w*|ortszeit")
 
 # A column that holds one part of the time has a name that is nothing else.
 TIME_PARTS = {
-    part: re.compile(fold(rf"(local |utc |lst )?({names})( (utc|lst|local|rtm|[ecmp]st|h))?"))
+    part: re.compile(unaccented(rf"(local |utc |lst )?({names})( (utc|lst|local|rtm|[ecmp]st|h))?"))
     for part, names in {
         "year": r"year|y|yr|yy(yy)?|jahr|ann(ee|o)|an|ano|jaar|rok|год|年",
         "month": r"month|m|mo|mon|mm|monat|mois|mes|mese|maand|miesiac|месяц|月",
