@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from typing import Any
 
-from ..emulator.vocabulary.units import SPEEDS, TEMPERATURES
 from ..emulator.errors import InputError
+from ..emulator.vocabulary.units import SPEEDS, TEMPERATURES
 
 CHOICES = {
     "stamps": ("instant", "start", "middle", "end"),

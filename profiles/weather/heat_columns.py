@@ -7,12 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale
+from ...emulator.vocabulary.light import light_unit
+from ...emulator.vocabulary.spelling import spaced_words
+from ...emulator.vocabulary.units import (
+    CELSIUS,
+    FAHRENHEIT,
+    KELVIN,
+    METRES_PER_SECOND,
+    SPEEDS,
+    TEMPERATURES,
+)
 from ..bounds import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions, flag
@@ -62,7 +69,9 @@ def find_heat(
     airs = [column for column in others if column.has(terms.AIR)]
     (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
     airs.sort(key=lambda column: column.has(_UP_A_MAST))
-    winds = [column for column in readings if column.has(quantities.WIND_IN_LABEL) and not column.has(terms.NOT_WIND_SPEED)]
+    winds = [
+        column for column in readings if column.has(quantities.WIND_IN_LABEL) and not column.has(terms.NOT_WIND_SPEED)
+    ]
     american = any(temperature_unit(column.label) == FAHRENHEIT for column in thermometers) or any(
         column.has(terms.INCHES) for column in columns
     )

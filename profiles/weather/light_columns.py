@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.units import (
+    Unit,
+)
 from ..bounds import LIKELY_SUNS
 from ..options import ProfileOptions
 from . import terms

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
+from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
+from ...emulator.vocabulary.units import (
+    WATTS_PER_M2,
+    Unit,
+)
 from ..bounds import HIGHEST_IRRADIANCE, LIKELY_SUNS, LOWEST_IRRADIANCE
 from ..points import Floats
 from . import terms

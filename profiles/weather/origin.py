@@ -4,11 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
+from ...emulator.vocabulary.spelling import unaccented
 from .table import Table
 from .terms import CODED
 from .zones import Zone, zone_named, zone_within

@@ -6,11 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid, read_grids
 from ..bounds import DAY_S
@@ -24,7 +19,7 @@ from .json_grid import grid_from_json, is_json
 from .light_columns import find_component, find_light, is_in_plane
 from .light_values import Light
 from .origin import Origin, find_origin
-from .record import READINGS, Remarks, Weather, counted, span_text
+from .record import Remarks, Weather, counted, span_text
 from .stacked import unstacked
 from .table import Column, Table, find_table
 from .time_columns import Times, find_times
@@ -132,9 +127,7 @@ def _refuse_slips(table: Table, timeline: Timeline, column: Column, values: Floa
 
 
 def _shade(table: Table, columns: list[Column], timeline: Timeline) -> Floats | None:
-    numbered = [
-        (int(found[1] or 1), column) for column in columns if (found := terms.SHADE.fullmatch(column.words))
-    ]
+    numbered = [(int(found[1] or 1), column) for column in columns if (found := terms.SHADE.fullmatch(column.words))]
     if not numbered:
         return None
     numbered.sort(key=lambda pair: pair[0])

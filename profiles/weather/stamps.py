@@ -9,12 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
+from ...emulator.vocabulary.spelling import unaccented
 from ..points import Floats
 from .record import EPOCH, Remarks
 from .terms import MONTHS
@@ -24,11 +20,13 @@ FIRST_YEAR, LAST_YEAR = 1900, 2100
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _HALF_DAY = r"[ap](?:\.? ?m)?\b\.?"
 _HALF_DAY_FIRST = re.compile(r"(?:上午|午前|오전|(下午|午後|오후)) ?([\d:]+)")  # morning, or afternoon
+_WITH_COLONS = r"(?<![\d:.+])\d{1,2}(?::\d\d?(?::\d\d?(?:[.,:]\d+)?)?|h\d\d|[時时]\d\d?分?)"  # 9:30:15.5, 9h30, 9時30分
+_DOTTED_AFTER_DATE = r"(?<=\d[ T_])\d{1,2}[.-]\d\d(?:[.-]\d\d)?(?![\d.])(?<=.{12})"  # 21.06.2024 09.30
+_HOUR_ALONE = rf"(?<![\d:./-])\d{{1,2}}(?= ?{_HALF_DAY})"  # 9 am
+_OFFSET = r"(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?$"
+_ZONE_LETTERS = r"[a-z]{2,4}\b(?= \d{4}$|$)"  # last, or before the year
 _CLOCK = re.compile(
-    r"(?:(?<![\d:.+])\d{1,2}(?::\d\d?(?::\d\d?(?:[.,:]\d+)?)?|h\d\d|[時时]\d\d?分?)"
-    r"|(?<=\d[ T_])\d{1,2}[.-]\d\d(?:[.-]\d\d)?(?![\d.])(?<=.{12})"
-    rf"|(?<![\d:./-])\d{{1,2}}(?= ?{_HALF_DAY}))"
-    rf"(?: ?{_HALF_DAY})?(?: ?(?:z\b|(?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?$|[a-z]{{2,4}}\b(?= \d{{4}}$|$)))?",
+    rf"(?:{_WITH_COLONS}|{_DOTTED_AFTER_DATE}|{_HOUR_ALONE})(?: ?{_HALF_DAY})?(?: ?(?:z\b|{_OFFSET}|{_ZONE_LETTERS}))?",
     re.IGNORECASE,
 )
 _CLOCK_PARTS = re.compile(
@@ -36,7 +34,9 @@ _CLOCK_PARTS = re.compile(
 )
 # After an offset, a zone's name adds nothing. A place's name is read once for the whole column.
 _ZONE_NAME = re.compile(r"(?<=[-+]\d{4}) (?:[A-Z]{3,4}|\([\w ]+\))$| ?\[?[A-Z][a-z]+/[A-Za-z_/]+\]?$")
-_PACKED = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d)[ T:_-]?(\d\d)(?::?(\d\d)(?::?(\d\d))?)? ?(Z|UTC|[-+]\d\d:?\d\d)?")
+_PACKED_DATE = r"(\d{8}|\d{4}-\d\d-\d\d)"
+_PACKED_CLOCK = r"(\d\d)(?::?(\d\d)(?::?(\d\d))?)?"
+_PACKED = re.compile(rf"{_PACKED_DATE}[ T:_-]?{_PACKED_CLOCK} ?(Z|UTC|[-+]\d\d:?\d\d)?")  # 20240621T0930Z
 
 
 class Stamps(NamedTuple):

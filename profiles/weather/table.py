@@ -6,14 +6,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 
-from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.spelling import spaced_words, unaccented
-from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale, time_unit
-from ...emulator.vocabulary.units import CELSIUS, FAHRENHEIT, HOUR, KELVIN, METRES_PER_SECOND, MINUTE, SECOND, SPEEDS, TEMPERATURES, WATTS_PER_M2, Unit
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid
 from ...emulator.readers.numbers import parse_numbers
+from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.spelling import spaced_words, unaccented
 from ..points import Floats
 from . import terms
 from .record import listed
@@ -27,7 +24,9 @@ _WITH_UNIT = re.compile(
     r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph|m?s|min|h)", re.IGNORECASE
 )
 
-_INTERVAL = re.compile(r"(.{0,30}?\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d(?=/))?) ?(?:[-\u2013/~]|to) ?(\d.{0,30}:\d\d.*)")
+_FROM = r".{0,30}?\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d(?=/))?"  # an offset only before "/": else it is the interval's end
+_UNTIL = r"\d.{0,30}:\d\d.*"
+_INTERVAL = re.compile(rf"({_FROM}) ?(?:[-\u2013/~]|to) ?({_UNTIL})")
 
 
 @dataclass(eq=False)

@@ -48,7 +48,9 @@ TOTAL = word_pattern(
     r"ac+umul|cumul|kumul|summe|tages|diari|integr|累计|積算",
 )
 ENERGY = word_pattern(r"exposure", r"energ")
-ELECTRIC = word_pattern(r"p?ac|p?dc|load|grid|kwh?", r"power|leistung|puissance|poten[cz]|generat|produ[ckz]|output|consum")
+ELECTRIC = word_pattern(
+    r"p?ac|p?dc|load|grid|kwh?", r"power|leistung|puissance|poten[cz]|generat|produ[ckz]|output|consum"
+)
 MAYBE_ELECTRIC = re.compile(r"(solar|global)( \d+)?")
 MAYBE_ENERGY = word_pattern(parts=r"irradiation|insolation")
 MODELLED = word_pattern(r"ext|extra|sim|sat", r"model|expect|simul|estimat|predict|satell")
