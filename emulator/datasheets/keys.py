@@ -5,17 +5,11 @@ import re
 from functools import lru_cache
 
 from ..errors import InputError
-from .values import AMPS, CELSIUS, IRRADIANCE, PERCENT, VOLTS, WATTS, plain_text, plain_unit
+from ..vocabulary.quantities import POINT_KEYS
+from ..vocabulary.spelling import plain_text
+from ..vocabulary.units import plain_unit
+from .values import AMPS, CELSIUS, IRRADIANCE, PERCENT, VOLTS, WATTS
 
-_POINTS = {
-    "voc": "voc uoc vocref opencircuitvoltage leerlaufspannung",
-    "isc": "isc iscref shortcircuitcurrent kurzschlussstrom",
-    "vmp": "vmp vmpp ump umpp vpm vm vmpref vpmax mppvoltage maximumpowervoltage maxpowervoltage voltageatpmax"
-    " voltageatmpp voltageatmaximumpower optimumoperatingvoltage",
-    "imp": "imp impp ipm im impref ipmax mppcurrent maximumpowercurrent maxpowercurrent currentatpmax"
-    " currentatmpp currentatmaximumpower optimumoperatingcurrent",
-    "pmp": "pmp pmpp pmax pm pnom power maximumpower maxpower peakpower ratedpower nominalpower",
-}
 _COEFFICIENT_WORDS = (
     *("tc", "tk", "mu", "tempco"),
     *(heat + word for heat in ("", "temp", "temperature") for word in ("coef", "coeff", "coefficient")),
@@ -28,10 +22,10 @@ def _coefficient_names(letter: str, subjects: str, others: str) -> str:
 
 
 _SYNONYMS = {
-    **{key: " ".join(f"{name} {name}stc stc{name}" for name in names.split()) for key, names in _POINTS.items()},
+    **{key: " ".join(f"{name} {name}stc stc{name}" for name in names.split()) for key, names in POINT_KEYS.items()},
     **{
         f"noct_{key}": " ".join(f"{row}{name} {name}{row}" for name in names.split() for row in ("noct", "nmot"))
-        for key, names in _POINTS.items()
+        for key, names in POINT_KEYS.items()
     },
     "cells": "cells ns ncells ncels cellsinseries seriescells cellcount numberofcells noofcells numcells",
     "half_cut": "halfcut halfcell halfcells",

@@ -2,37 +2,23 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping
 from numbers import Real
 
 from ..errors import InputError
+from ..vocabulary.spelling import plain_text
+from ..vocabulary.units import Unit, plain_unit, units_spelled
 
-VOLTS = {"": 1.0, "v": 1.0, "vdc": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "kv": 1e3}
-AMPS = {"": 1.0, "a": 1.0, "adc": 1.0, "amp": 1.0, "amps": 1.0, "ma": 1e-3, "ua": 1e-6}
-WATTS = {"": 1.0, "w": 1.0, "wp": 1.0, "mw": 1e-3, "kw": 1e3, "kwp": 1e3}
-CELSIUS = {"": 1.0, "c": 1.0}
-PERCENT = {"": 1.0, "%": 1.0}
-IRRADIANCE = {"": 1.0, "w/m2": 1.0, "wm2": 1.0}
+VOLTS = units_spelled("v vdc volt volts mv kv")
+AMPS = units_spelled("a adc amp amps ma ua")
+WATTS = units_spelled("w wp mw kw kwp")
+CELSIUS = units_spelled("c")
+PERCENT = units_spelled("%")
+IRRADIANCE = units_spelled("w/m2 wm2")
 
 _MOST_CELLS = 100_000
-_DASHES = dict.fromkeys([*range(0x2010, 0x2016), 0x2212], "-")
 _NUMBER = re.compile(r"([+-]?) ?(\d+(?:[.,]\d*)?|[.,]\d+)(e[+-]?\d+)? ?(\D.*)?")
 _TOLERANCE = re.compile(r"\(? ?(±|\+/?-) ?\d+([.,]\d+)? ?%?")
-
-
-def plain_text(text: str) -> str:
-    """Lower case, with one kind of space and of minus sign, and no invisible marks."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).translate(_DASHES)
-    return " ".join("".join(char for char in text if unicodedata.category(char) != "Cf").lower().split())
-
-
-def plain_unit(text: str) -> str:
-    """A unit in one spelling: `%/°C`, `% per K` and `pct_per_K` all give `%/k`."""
-    unit = re.sub(r"[\s_°()\[\]^]|deg(rees?)?", "", plain_text(text).replace("μ", "u"))
-    unit = re.sub(r"(?<=/)[^\0-\x7f]+(?=[ck]$)", "", unit)  # a degree sign that went through the wrong code page
-    unit = unit.replace("percent", "%").replace("pct", "%").replace("per", "/").replace("celsius", "c")
-    return re.sub(r"(/[ck]|[·*]?[ck]-1)$|(?<=%)[ck]$", "/k", unit)
 
 
 def split_value(key: str, value: object) -> tuple[float, str]:
@@ -50,7 +36,7 @@ def split_value(key: str, value: object) -> tuple[float, str]:
     return number, unit
 
 
-def quantity(key: str, value: object, units: Mapping[str, float]) -> float:
+def quantity(key: str, value: object, units: Mapping[str, Unit]) -> float:
     """The value in the first of `units`, which is also what a bare number means."""
     if type(value) is float and math.isfinite(value):  # the quick way, for a batch of thousands
         return value
@@ -58,10 +44,10 @@ def quantity(key: str, value: object, units: Mapping[str, float]) -> float:
     if unit not in units:
         expected = list(units)[1].upper() if len(units) > 1 else "a bare number"
         raise InputError(f"{key} = {value!r} has a unit that does not fit: give it as {expected}.")
-    return number * units[unit]
+    return units[unit].convert(number)
 
 
-def coefficient(key: str, value: object, reference: float, units: Mapping[str, float]) -> float:
+def coefficient(key: str, value: object, reference: float, units: Mapping[str, Unit]) -> float:
     """A temperature coefficient in %/K. One in `units` per kelvin is taken relative to `reference`."""
     if type(value) is float and math.isfinite(value):
         return value
@@ -71,7 +57,7 @@ def coefficient(key: str, value: object, reference: float, units: Mapping[str, f
     if unit in ("/k", "1/k", "ppm/k"):
         return number * (1e-4 if unit == "ppm/k" else 100)
     if unit.endswith("/k") and unit[:-2] in units:
-        return 100 * number * units[unit[:-2]] / reference
+        return 100 * number * units[unit[:-2]].scale / reference
     symbol = list(units)[1].upper()
     raise InputError(f"{key} = {value!r} has a unit that does not fit: use %/K, {symbol}/K or m{symbol}/K.")
 

@@ -9,29 +9,19 @@ import numpy as np
 from ..errors import InputError
 from ..floats import Floats
 from ..matrix import Matrix, condition_fault
+from ..vocabulary.quantities import MATRIX_COLUMNS
+from ..vocabulary.units import units_spelled
 from .grid import Grid, read_grids
 
 MAX_BYTES = 2_000_000
 _HEADER_SEARCH = 200  # rows
 _STRAY_NUMBERS = 60  # with more than this outside the table, it is the summary of a file of sweeps
 
-# Each column's name once it is in lower case with only letters and digits; the rest of the cell is its unit.
-_NAMES = {
-    "irradiance": r"(?:effective|poa)?(?:irradiance|irradiation|irrad|irr|poa|gpoa|g|ee|e)(?:poa|global|eff)?",
-    "temperature": r"(?:cell|module|mod)?(?:temperature|temp|t)(?:cell|module|mod|j|m|c)?",
-    "isc": r"isc|shortcircuitcurrent",
-    "voc": r"[vu]oc|opencircuitvoltage",
-    "imp": r"i(?:mpp|mp|pmax|pm|max)|(?:mpp|maxpower|maximumpower)current",
-    "vmp": r"[vu](?:mpp|mp|pmax|pm|max)|(?:mpp|maxpower|maximumpower)voltage",
-}
-_AMPS = {"": (1.0, 0.0), "a": (1.0, 0.0), "ma": (1e-3, 0.0)}
-_VOLTS = {"": (1.0, 0.0), "v": (1.0, 0.0), "mv": (1e-3, 0.0)}
-_UNITS = {  # (factor, offset) to W/m2, degC, A and V
-    "irradiance": {"": (1.0, 0.0), "wm2": (1.0, 0.0), "mwcm2": (10.0, 0.0)}
-    | dict.fromkeys(("kwm2", "sun", "suns"), (1e3, 0.0)),
-    "temperature": dict.fromkeys(("", "c", "degc", "oc"), (1.0, 0.0))
-    | dict.fromkeys(("f", "degf", "of"), (5 / 9, -160 / 9))
-    | {"k": (1.0, -273.15)},
+# What may follow each column's name, once the cell is in lower case with only letters and digits.
+_AMPS, _VOLTS = units_spelled("a ma"), units_spelled("v mv")
+_UNITS = {
+    "irradiance": units_spelled("wm2 kwm2 mwcm2 sun suns"),
+    "temperature": units_spelled("c degc oc f degf of k"),
     "isc": _AMPS,
     "voc": _VOLTS,
     "imp": _AMPS,
@@ -60,17 +50,17 @@ def find_matrix(path: str | Path) -> Matrix | None:
     if not found:
         return None
     grid, header, titles = found[0]
-    if len(found) > 1 and all(set(other[2]) == set(_NAMES) for other in found):
+    if len(found) > 1 and all(set(other[2]) == set(MATRIX_COLUMNS) for other in found):
         sheets = ", ".join(other[0].name for other in found)
         raise InputError(f"{path} has a matrix on each of the sheets {sheets}: save the one you want by itself.")
     rows = [k for k in range(header + 1, len(grid.rows)) if _count_numbers(grid, k, titles) >= 3]
     if not rows or _holds_much_else(grids, grid, set(rows)):
         return None
-    for column in _NAMES:
+    for column in MATRIX_COLUMNS:
         if len(titles.get(column, ())) != 1:
             problem = "more than one column" if column in titles else "no column"
             raise InputError(f"{path} looks like a matrix, but line {grid.line(header)} has {problem} for {column}.")
-    columns = [_read_column(grid, header, rows, column, titles[column][0], path) for column in _NAMES]
+    columns = [_read_column(grid, header, rows, column, titles[column][0], path) for column in MATRIX_COLUMNS]
     for row, values in zip(rows, np.transpose(columns).tolist(), strict=True):
         if fault := condition_fault(*values):
             raise InputError(f"Line {grid.line(row)} of {path}: {fault}.")
@@ -90,7 +80,7 @@ def _letters(cell: str) -> str:
 def _unit(column: str, cell: str) -> str | None:
     """The unit in a header cell that names this column; None if it names something else."""
     text = _letters(cell)
-    return next((unit for unit in _UNITS[column] if re.fullmatch(f"(?:{_NAMES[column]}){unit}", text)), None)
+    return next((unit for unit in _UNITS[column] if re.fullmatch(f"(?:{MATRIX_COLUMNS[column]}){unit}", text)), None)
 
 
 def _find_header(grid: Grid) -> tuple[int, dict[str, list[int]]] | None:
@@ -98,7 +88,9 @@ def _find_header(grid: Grid) -> tuple[int, dict[str, list[int]]] | None:
     for index, row in enumerate(grid.rows[:_HEADER_SEARCH]):
         if not any(hint in cell.lower() for cell in row[:100] for hint in ("oc", "sc", "circuit")):
             continue
-        places = {name: [k for k, cell in enumerate(row[:100]) if _unit(name, cell) is not None] for name in _NAMES}
+        places = {
+            name: [k for k, cell in enumerate(row[:100]) if _unit(name, cell) is not None] for name in MATRIX_COLUMNS
+        }
         if all(places[name] for name in ("isc", "voc", "imp", "vmp")) or sum(map(bool, places.values())) >= 5:
             return index, {name: found for name, found in places.items() if found}
     return None
@@ -135,5 +127,4 @@ def _read_column(grid: Grid, header: int, rows: list[int], column: str, place: i
                 "mend the line or remove it."
             )
         values.append(value)
-    factor, offset = _UNITS[column][unit]
-    return np.asarray(np.array(values) * factor + offset)
+    return _UNITS[column][unit].convert(np.array(values))

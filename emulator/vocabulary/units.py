@@ -92,7 +92,7 @@ _SPELLED = {
     **dict.fromkeys(("% sun", "%sun"), Unit("% sun", "irradiance", SUN.scale / 100)),
 }
 # These are units only where one is expected: elsewhere "of" is a word, and ADC a converter.
-_WHERE_EXPECTED = {"of": FAHRENHEIT, "adc": AMPERE, "wp": WATT, "kwp": prefixed("k", WATT)}
+_WHERE_EXPECTED = {"of": FAHRENHEIT, "adc": AMPERE, "wp": WATT, "kwp": prefixed("k", WATT), "%": Unit("%", "other")}
 
 _RESPELLINGS = (
     (r"(?<![a-z])mill?i[-_ ]?(?=[av])", "m"),  # milliamps

@@ -6,11 +6,13 @@ from datetime import datetime
 
 import numpy as np
 
+from ...vocabulary.units import parse_unit
 from .block import OVERFLOW
 from .candidates import Candidate
 from .facts import Fact, Facts, kind_of, read_fact, read_time
 from .layouts import Sheet
-from .units import parse_unit
+
+_IRRADIANCE_IN_HEADING = re.compile(r"(?<![\w.,])(\d{1,4}(?:\.\d{1,2})?) ?(m?W/c?m\^?[2²])")  # I at 800 W/m2
 
 
 class Context:
@@ -55,7 +57,7 @@ class Context:
                 found.append(Fact(float(np.median(values)), column.label.unit, column.label.text))
         if kind == "irradiance":
             heading = f"{chosen.pair.current.caption} {chosen.pair.current.label.text}"
-            for number, unit in re.findall(r"(?<![\w.,])(\d{1,4}(?:\.\d{1,2})?) ?(m?W/c?m\^?[2²])", heading):
+            for number, unit in _IRRADIANCE_IN_HEADING.findall(heading):
                 found.append(Fact(float(number), parse_unit(unit), heading.strip()))
         facts = [fact for fact in found if fact]
         return [fact for fact in facts if fact.of_device] or facts

@@ -7,17 +7,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...vocabulary import quantities
+from ...vocabulary.labels import find_unit
+from ...vocabulary.quantities import word_set
+from ...vocabulary.spelling import word_list
+from ...vocabulary.units import Unit, parse_unit
 from ..delimited import SPACES
 from ..numbers import NUMBER, parse_number
-from . import words
 from .layouts import Sheet
-from .units import Unit, find_unit, parse_unit
 
 _VALUE = re.compile(rf"({NUMBER}) ?(\D.{{0,11}})?")
-_UNIT_AFTER = r"(?: ?[^\s\d,;:=][^\s,;:=]*+(?! ?[:=]))?"
-_ASSIGNED = re.compile(
-    rf"([^\W\d][^:=,;\t]{{0,60}}?) *[:=][ \t]*(\d{{4}}-\d\d-\d\d.*|{NUMBER}(?![\d:/-]){_UNIT_AFTER})"
-)
+_UNIT_AFTER = r"(?: ?[^\s\d,;:=][^\s,;:=]*+(?! ?[:=]))?"  # unless the word is the next name
+_NAME = r"[^\W\d][^:=,;\t]{0,60}?"
+_ISO_TIME = r"\d{4}-\d\d-\d\d.*"
+_FIGURE = rf"{NUMBER}(?![\d:/-]){_UNIT_AFTER}"  # and not the start of a date or a clock time
+_ASSIGNED = re.compile(rf"({_NAME}) *[:=][ \t]*({_ISO_TIME}|{_FIGURE})")
 _SIZED = re.compile(rf"(?<![\w.,])({NUMBER}) ?((?:cm|mm|W/m)\^?[2²])")
 _NOT_THE_DEVICE = re.compile(r"ref|stc|rated|nomin|limit|max|p_?mp|cable|wire|sensor|monitor", re.IGNORECASE)
 _MOST_ROWS = 3000
@@ -26,18 +30,18 @@ _LONGEST_ROW = 200  # cells
 # A name counts only if all its words are known: "ambient temperature" and "irradiance sensor" are something else.
 _NAMES = {
     "irradiance": (
-        words.IRRADIANCE | words.vocabulary("g e ee poa gpoa intensity illumination suns"),
-        words.vocabulary("light solar front frontal global effective eff pyr incident level"),
+        quantities.IRRADIANCE | word_list("g e ee poa gpoa intensity illumination suns"),
+        word_list("light solar front frontal global effective eff pyr incident level"),
     ),
-    "temperature": (words.TEMPERATURE | {"t", "tc"}, frozenset()),
-    "area": (words.AREA, words.vocabulary("aperture mask illuminated electrode aktive")),
-    "cells": (words.vocabulary("cells ns ncells zellen cellules"), words.vocabulary("number no num n series anzahl")),
-    "isc": (words.vocabulary("isc jsc sc"), words.vocabulary("i j")),
-    "voc": (words.vocabulary("voc uoc"), frozenset()),
-    "limit": (words.vocabulary("compliance limit"), words.vocabulary("current")),
+    "temperature": (quantities.TEMPERATURE | {"t", "tc"}, frozenset()),
+    "area": (quantities.AREA, word_list("aperture mask illuminated electrode aktive")),
+    "cells": (word_list("cells ns ncells zellen cellules"), word_list("number no num n series anzahl")),
+    "isc": (word_list("isc jsc sc"), word_list("i j")),
+    "voc": (word_list("voc uoc"), frozenset()),
+    "limit": (word_list("compliance limit"), word_list("current")),
 }
-_OF_DEVICE = words.vocabulary("cell module modul modulo celula panel device dut sample pv back active pixel")
-_FILLERS = _OF_DEVICE | words.vocabulary(
+_OF_DEVICE = word_list("cell module modul modulo celula panel device dut sample pv back active pixel")
+_FILLERS = _OF_DEVICE | word_list(
     "measured meas avg mean average of the de del du la test in per "
     "w mw kw m cm mm wm c k f deg degc degf oc v mv a ma ua macm acm sun suns"
 )
@@ -51,12 +55,12 @@ class Fact(NamedTuple):
     @property
     def of_device(self) -> bool:
         """As a cell temperature, which goes before a bare temperature."""
-        return bool(words.word_set(self.name) & _OF_DEVICE)
+        return bool(word_set(self.name) & _OF_DEVICE)
 
 
 def kind_of(name: str) -> str | None:
     """Which of the facts that matter a name stands for."""
-    found = words.word_set(re.sub(r"(?i)\b([vu])[_ ]oc\b", r"\1oc", name[:80]))
+    found = word_set(re.sub(r"(?i)\b([vu])[_ ]oc\b", r"\1oc", name[:80]))
     for kind, (telling, allowed) in _NAMES.items():
         if found & telling and found <= telling | allowed | _FILLERS and parse_number(name) is None:
             return kind

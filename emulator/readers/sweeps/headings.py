@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ...vocabulary.units import parse_unit
 from ..delimited import SPACES, split_record
 from ..grid import Grid
 from .labels import only_units, read_label
-from .units import parse_unit
 
 _COMMENT_MARK = re.compile(r"^\s*(?:[#%!;*]+|//)\s*")
 _NUMBERED = re.compile(r"\W*(?:col(?:umn)?|label|spalte)[ .#]*(\d\d?)\s*[:=][\s,;]*(.*)", re.IGNORECASE)

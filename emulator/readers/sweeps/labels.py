@@ -5,14 +5,19 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
+from ...vocabulary import quantities
+from ...vocabulary.labels import find_unit
+from ...vocabulary.quantities import word_set
+from ...vocabulary.spelling import tokens
+from ...vocabulary.units import Unit, parse_unit
 from . import words
-from .units import Unit, find_unit, parse_unit
 
 Role = Literal["voltage", "current", "summary", "other", "unnamed"]
 
 _SYMBOLS: dict[str, Role] = {"v": "voltage", "u": "voltage", "i": "current", "j": "current"}
-_WORDS: dict[Role, frozenset[str]] = {"voltage": words.VOLTAGE, "current": words.CURRENT}
-_BY_UNIT: dict[str, Role] = {"voltage": "voltage", "current": "current", "density": "current"}
+_WORDS: dict[Role, frozenset[str]] = {"voltage": quantities.VOLTAGE, "current": quantities.CURRENT}
+QUANTITIES_OF: dict[Role, tuple[str, ...]] = {"voltage": ("voltage",), "current": ("current", "density")}
+_BY_UNIT: dict[str, Role] = {quantity: role for role, fitting in QUANTITIES_OF.items() for quantity in fitting}
 _CONDITION = re.compile(r"\d[\d.,]* ?(?:[mk]?W ?/? ?c?m\S?\S?[2²]|°C|%? ?suns?\b)", re.IGNORECASE)  # I at 800 W/m2
 _LONGEST = 200
 
@@ -31,24 +36,22 @@ class Label:
 
     @property
     def per_area(self) -> bool:
-        return "j" in self.words or bool(self.words & words.DENSITY)
+        return "j" in self.words or bool(self.words & quantities.DENSITY)
 
 
 @lru_cache(maxsize=4096)
 def read_label(text: str) -> Label:
     name = _CONDITION.sub(" ", text[:_LONGEST]).strip()
-    found = words.word_set(name)
+    found = word_set(name)
     for word in tuple(found):
-        if word[0] in _SYMBOLS and word[1:] in words.SYMBOL_ENDINGS and word not in words.SUMMARY:
+        if word[0] in _SYMBOLS and word[1:] in words.SYMBOL_ENDINGS and word not in quantities.SUMMARY:
             found |= {word[0], word[1:]}
     unit = find_unit(name)
     role = _role(name, found, unit)
-    if unit and role in ("voltage", "current"):
-        fits = ("voltage",) if role == "voltage" else ("current", "density")
-        if unit.quantity not in (*fits, "unknown"):
-            # "Current (V)" is a shunt's voltage, but "Voltage A" only names a channel.
-            unit = Unit(unit.name, "unknown") if re.search(r"[(\[]", name) else None
-    if unit and unit.quantity == "current" and (found & (words.DENSITY | {"cm"}) or words.tokens(name)[:1] == ["j"]):
+    if unit and role in QUANTITIES_OF and unit.quantity not in (*QUANTITIES_OF[role], "unknown"):
+        # "Current (V)" is a shunt's voltage, but "Voltage A" only names a channel.
+        unit = Unit(unit.name, "unknown") if re.search(r"[(\[]", name) else None
+    if unit and unit.quantity == "current" and (found & (quantities.DENSITY | {"cm"}) or tokens(name)[:1] == ["j"]):
         unit = Unit(unit.name, "unknown")  # a density, whose area was not understood
     if name.lower() == "v":
         unit = None  # the symbol, which says nothing of millivolts
@@ -56,7 +59,7 @@ def read_label(text: str) -> Label:
 
 
 def _role(name: str, found: set[str], unit: Unit | None) -> Role:
-    if found & words.SUMMARY:
+    if found & quantities.SUMMARY:
         return "summary"
     by_unit = _BY_UNIT.get(unit.quantity, "other") if unit and unit.quantity != "unknown" else None
     named = {role for role, known in _WORDS.items() if found & known}
@@ -64,13 +67,15 @@ def _role(name: str, found: set[str], unit: Unit | None) -> Role:
         return named.pop()
     if by_unit == "other" and not named and not re.search(r"[(\[/]", name) and unit and len(unit.name) == 1:
         by_unit = None  # "pixel h" is not in hours
-    parts = words.tokens(name)
+    parts = tokens(name)
     if parts and parts[0] in _SYMBOLS and len(parts) == 2 and parts[1] in ("a", "v") and "_" in name:
         return _SYMBOLS[parts[0]]  # V_a
-    if by_unit and (by_unit == "other" or not found & (words.IRRADIANCE | words.TEMPERATURE)):
+    if by_unit and (by_unit == "other" or not found & (quantities.IRRADIANCE | quantities.TEMPERATURE)):
         return by_unit
     telling = {word for word in found if len(word) > 1} | set(parts[:1])  # a lone letter counts only at the start
-    if telling & (words.OTHER | words.IRRADIANCE | words.TEMPERATURE) and not (parts and parts[0] in _SYMBOLS):
+    if telling & (words.OTHER | quantities.IRRADIANCE | quantities.TEMPERATURE) and not (
+        parts and parts[0] in _SYMBOLS
+    ):
         return "other"
     if re.match(r"[VUIJvuij] ?[(\[]", name):  # as a circuit simulator's I(V1)
         return _SYMBOLS[parts[0]]

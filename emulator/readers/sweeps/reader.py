@@ -8,6 +8,8 @@ import numpy as np
 
 from ...errors import InputError
 from ...sweep import Sweep
+from ...vocabulary.quantities import word_set
+from ...vocabulary.units import Unit
 from ..grid import read_grids
 from . import words
 from .block import MAX_ROWS
@@ -17,7 +19,6 @@ from .layouts import Sheet, read_sheet
 from .native import read_native
 from .scaling import Scaling, unit_from_flag
 from .shape import NotACurve, PartOfACurve, Shape, at_a_limit
-from .units import Unit
 
 MAX_BYTES = 25_000_000
 _MOST_LISTED = 8
@@ -80,7 +81,7 @@ def _choose(candidates: list[Candidate], curve: str | int | None) -> tuple[Candi
     numbered = dict(enumerate(candidates, start=1))
     if curve is None:
         fitting = {number: one for number, one in numbered.items() if isinstance(one.shape, Shape)}
-        fitting = {n: one for n, one in fitting.items() if "dark" not in words.word_set(one.name)} or fitting
+        fitting = {n: one for n, one in fitting.items() if "dark" not in word_set(one.name)} or fitting
         if len(fitting) > 1:
             raise InputError(f"it holds {len(fitting)} curves. Choose one with --curve N|NAME:{_listing(fitting)}")
         fitting = fitting or dict([max(numbered.items(), key=lambda item: len(item[1].points))])
@@ -166,7 +167,7 @@ def _build(
 
 def _conditions(chosen: Candidate, context: Context) -> tuple[float | None, float | None, list[str]]:
     """A curve that the tracer has translated is no longer at the conditions of the measurement."""
-    said = chosen.pair.current.label.words | words.word_set(chosen.name)
+    said = chosen.pair.current.label.words | word_set(chosen.name)
     if "stc" in said:
         return 1000.0, 25.0, ["The curve is one translated to standard test conditions."]
     if said & {"corr", "cor", "corrected", "translated"}:

@@ -5,28 +5,25 @@ import re
 import numpy as np
 
 from ...errors import InputError
+from ...vocabulary.units import AMPERE, POWERS, VOLT, Unit, parse_unit, per_area, prefixed
 from .block import Column
 from .candidates import Candidate
 from .conditions import Context
-from .labels import read_label
+from .labels import QUANTITIES_OF, Role, read_label
 from .shape import Shape
-from .units import Unit, parse_unit
 
-_VOLTS, _AMPS = Unit("V", "voltage"), Unit("A", "current")
-_VOLTAGE_UNITS = (_VOLTS, Unit("mV", "voltage", 1e-3))
-_CURRENT_UNITS = (
-    _AMPS,
-    Unit("mA", "current", 1e-3),
-    Unit("uA", "current", 1e-6),
-    Unit("mA/cm2", "density", 1e-3),
-    Unit("A/cm2", "density"),
-    Unit("A/m2", "density", 1e-4),
-)
-_WATTS = {"kw": 1e3, "w": 1.0, "mw": 1e-3, "uw": 1e-6}
+_VOLTAGE_UNITS = (VOLT, prefixed("m", VOLT))
+_CURRENT_UNITS = (AMPERE, prefixed("m", AMPERE), prefixed("u", AMPERE))
+_DENSITY_UNITS = (per_area("m", "A", "cm"), per_area("", "A", "cm"), per_area("", "A", "m"))
+_WATTS = {unit.name: unit.scale for unit in POWERS}
 _VOLTAGE_FLAG = "--voltage-unit V or mV"
 _CURRENT_FLAG = "--current-unit A, mA or mA/cm2"
 _ONE_JUNCTION_V = 2.5  # Voc of a single cell, tandems included
 _HIGHEST_VOC, _HIGHEST_ISC = 1600.0, 400.0  # V and A, of a whole array
+# For a current without a unit, by the Voc below which they hold: more than is usual is doubted, more than most refused.
+_USUAL_AMPS = {_ONE_JUNCTION_V: 0.3, 12.0: 3.0, np.inf: 25.0}
+_MOST_AMPS = {_ONE_JUNCTION_V: 3.0, 12.0: 14.0, 100.0: 100.0}
+_USUAL_WAFER_AMPS = 3.0
 
 
 def unit_from_flag(text: str | None, flag: str, quantities: tuple[str, ...]) -> Unit | None:
@@ -54,7 +51,7 @@ class Scaling:
                 "it holds whole numbers without units, which may be a converter's raw counts. Use the file with "
                 f"volts and amperes, or give {_VOLTAGE_FLAG}, and {_CURRENT_FLAG}."
             )
-        current = current or self._by_power(voltage or _VOLTS)
+        current = current or self._by_power(voltage or VOLT)
         assumed = [name for name, unit in (("volts", voltage), ("amperes", current)) if not unit]
         voltage = voltage or self._assume_volts(current)
         current = current or self._assume_amps(self._shape.voc * voltage.scale)
@@ -67,9 +64,9 @@ class Scaling:
         self._compare(self._shape.voc * voltage.scale, self._shape.isc * amps)
         return voltage.scale, amps
 
-    def _stated(self, column: Column, role: str, flag: str) -> Unit | None:
+    def _stated(self, column: Column, role: Role, flag: str) -> Unit | None:
         unit = column.label.unit
-        fitting = ("voltage",) if role == "voltage" else ("current", "density")
+        fitting = QUANTITIES_OF[role]
         if unit and unit.quantity not in fitting:
             raise InputError(f"{column} is in no known unit of {role}. If it is a {role}, give {flag}.")
         if unit:
@@ -96,7 +93,7 @@ class Scaling:
         for fact in self._context.stated("isc"):
             if not fact.unit or fact.unit.quantity not in ("current", "density"):
                 continue
-            for unit in (fact.unit, *_CURRENT_UNITS):
+            for unit in (fact.unit, *_CURRENT_UNITS, *_DENSITY_UNITS):
                 value = self._shape.isc * unit.scale
                 if unit.quantity != fact.unit.quantity:
                     if len(areas) != 1:
@@ -112,7 +109,7 @@ class Scaling:
         for column in chosen.block.columns:
             watts = _WATTS.get(column.label.unit.name, 0.0) if column.label.unit else 0.0
             power = np.abs(np.nan_to_num(column.values[chosen.points])) * watts
-            for unit in _CURRENT_UNITS[:3] if watts and not chosen.pair.current.label.per_area else ():
+            for unit in _CURRENT_UNITS if watts and not chosen.pair.current.label.per_area else ():
                 product = np.abs(self._shape.voltage * self._shape.current) * voltage.scale * unit.scale
                 if np.allclose(power, product, atol=0.02 * product.max()):
                     self.notes.append(f"The unit of current follows from the power in {column}.")
@@ -121,13 +118,13 @@ class Scaling:
 
     def _assume_volts(self, current: Unit | None) -> Unit:
         voc = self._shape.voc
-        per_area = current.quantity == "density" if current else self._candidate.pair.current.label.per_area
+        is_density = current.quantity == "density" if current else self._candidate.pair.current.label.per_area
         feeble = self._shape.isc * (current.scale if current else 1) < 0.5  # for a string of modules
-        if voc > _HIGHEST_VOC or (voc > 250 and (feeble or per_area)):
+        if voc > _HIGHEST_VOC or (voc > 250 and (feeble or is_density)):
             raise InputError(f"it gives no unit of voltage, and a Voc of {voc:.4g} may be in mV. Give {_VOLTAGE_FLAG}.")
         if voc > 250:
             self.warnings.append(f"Read as a string with a Voc of {voc:.4g} V. For one cell, give --voltage-unit mV.")
-        return _VOLTS
+        return VOLT
 
     def _assume_amps(self, voc: float) -> Unit:
         column, isc = self._candidate.pair.current, self._shape.isc
@@ -135,13 +132,13 @@ class Scaling:
             raise InputError(f"{column} gives no unit, and its Isc of {isc:.3g} does not tell. Give {_CURRENT_FLAG}.")
         # Only a whole silicon wafer gives amperes at one junction's voltage; a lab's cell gives as many mA/cm2.
         wafer = voc < 0.8 and isc < 22 and not self._shape.current_flipped
-        if isc > (3 if voc < _ONE_JUNCTION_V else 14 if voc < 12 else 100 if voc < 100 else np.inf) and not wafer:
+        if isc > _at_voc(_MOST_AMPS, voc) and not wafer:
             raise InputError(
                 f"it gives no unit of current, and {isc:.3g} A is unlikely at {voc:.3g} V. Give {_CURRENT_FLAG}."
             )
-        if isc > (3 if wafer else 0.3 if voc < _ONE_JUNCTION_V else 3 if voc < 12 else 25):
+        if isc > (_USUAL_WAFER_AMPS if wafer else _at_voc(_USUAL_AMPS, voc)):
             self.warnings.append(f"Read with an Isc of {isc:.3g} A. If that is not so, give {_CURRENT_FLAG}.")
-        return _AMPS
+        return AMPERE
 
     def _area(self, unit: Unit) -> float:
         areas = [self._area_cm2] if self._area_cm2 else self._context.areas()
@@ -177,6 +174,10 @@ class Scaling:
                 limit = fact.unit.convert(fact.value) * (areas[0] if fact.unit.quantity == "density" else 1)
                 if _near(isc, limit, 0.003):
                     self.warnings.append("Isc equals the instrument's current limit: the top of the curve is cut off.")
+
+
+def _at_voc(limits: dict[float, float], voc: float) -> float:
+    return next((amps for below, amps in limits.items() if voc < below), np.inf)
 
 
 def _near(value: float, stated: float, tolerance: float = 0.06) -> bool:

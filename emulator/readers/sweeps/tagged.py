@@ -6,21 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...vocabulary.units import Unit, parse_unit
 from ..grid import Grid
 from ..numbers import NUMBER, parse_number, parse_numbers
 from .block import Block
 from .labels import read_label
-from .units import Unit, parse_unit
 from .upright import UprightTables, classify
 
 _LEAST_POINTS = 5
 _MOST_NAMES = 20
-_TAGGED = re.compile(rf"(?<![\w.])({NUMBER}) ?([mu\u00b5\u03bc]?[VA])(?![\w/])")
-_NAMED = re.compile(
-    r"""(?<!\w)([^\W\d]\w{0,30}+(?: ?[(\[][^()\[\]\n]{1,12}[)\]])?)["']? {0,9}+[:=>][ \t]{0,9}+["']?"""
-    r"([-+]?\d{1,20}+(?:\.\d{1,20}+)?+(?:[eE][-+]?\d{1,2})?+)(?![:.]|,\d)"
-    r"(?: ?([mu\u00b5\u03bc]?[VA](?:/\S{1,5})?)(?![\w:=]| [:=]))?"
-)
+_VOLTS_OR_AMPS = r"[mu\u00b5\u03bc]?[VA]"
+_TAGGED = re.compile(rf"(?<![\w.])({NUMBER}) ?({_VOLTS_OR_AMPS})(?![\w/])")
+_NAME = r"[^\W\d]\w{0,30}+(?: ?[(\[][^()\[\]\n]{1,12}[)\]])?"  # perhaps with a unit in brackets
+_EQUALS = r"""["']? {0,9}+[:=>][ \t]{0,9}+["']?"""  # as in plain text, JSON or XML
+_FIGURE = r"[-+]?\d{1,20}+(?:\.\d{1,20}+)?+(?:[eE][-+]?\d{1,2})?+"
+_NO_MORE_OF_IT = r"(?![:.]|,\d)"  # else it is a time, a date or a number with a decimal comma
+_UNIT_AFTER = rf"(?: ?({_VOLTS_OR_AMPS}(?:/\S{{1,5}})?)(?![\w:=]| [:=]))?"  # unless the letter is the next name
+_NAMED = re.compile(rf"(?<!\w)({_NAME}){_EQUALS}({_FIGURE}){_NO_MORE_OF_IT}{_UNIT_AFTER}")
 
 
 def numbers_with_units(grid: Grid) -> list[Block]:

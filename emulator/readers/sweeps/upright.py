@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...vocabulary.spelling import fold
+from ...vocabulary.units import parse_unit
 from ..delimited import SPACES
 from ..grid import Grid
 from ..numbers import parse_numbers
@@ -15,7 +17,6 @@ from . import words
 from .block import Block, Column, check_curve_count
 from .headings import Headings, find_headings
 from .labels import read_label
-from .units import parse_unit
 
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf\w*|n/?a|null|none|ovf|overflow|ol|err(?:or)?|#.{2,8}|\W*)", re.IGNORECASE)
 _LEAST_ROWS = 3
@@ -134,7 +135,7 @@ class UprightTables:
         kind = self._kinds[row]
         if not kind.numbers & keys or kind.words & keys:
             return False
-        return not any(words.fold(self._rows[row][index]).strip(": ") in words.TOTALS for index in kind.words)
+        return not any(fold(self._rows[row][index]).strip(": ") in words.TOTALS for index in kind.words)
 
     def _starts_again(self, taken: list[int], row: int, index: int) -> bool:
         """Whether a column, here, does not go on in the direction that it has had."""
