@@ -80,7 +80,7 @@ def _sun(time_s: Floats, site: Site) -> "DataFrame":
 
 
 def _day_of_year(sun: "DataFrame") -> Floats:
-    return sun.index.to_series().dt.day_of_year.to_numpy(dtype=float)
+    return np.asarray(sun.index.to_series().dt.day_of_year, dtype=float)
 
 
 def _on_plane(plane: Plane, sun: "DataFrame", ghi: Floats, dni: Floats, dhi: Floats) -> Floats:

@@ -54,7 +54,8 @@ class Weather:
         return {name: values for name in READINGS if (values := getattr(self, name)) is not None}
 
     def with_readings(self, readings: Mapping[str, Floats]) -> "Weather":
-        return replace(self, **{name: readings.get(name, getattr(self, name)) for name in READINGS})
+        dni, dhi, air, module, wind = map(readings.get, READINGS[1:])
+        return replace(self, irradiance=readings["irradiance"], dni=dni, dhi=dhi, air=air, module=module, wind=wind)
 
     def rows(self, chosen: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "Weather":
         series = {name: getattr(self, name) for name in ("time_s", "shade", *READINGS)}
