@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
+from .floats import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """Points in the order they were measured, with delivered current positive. Any sequences will do for the arrays."""
 
-    voltage: NDArray[np.float64]  # V
-    current: NDArray[np.float64]  # A
+    voltage: Floats  # V
+    current: Floats  # A
     irradiance: float | None = None  # W/m2
     temperature: float | None = None  # degC, of the cells
     cells: int | None = None  # in series
@@ -50,7 +51,7 @@ class Sweep:
         """The highest power [W] among the measured points."""
         return float(np.max(self.voltage * self.current))
 
-    def unclipped(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def unclipped(self) -> tuple[Floats, Floats]:
         """Voltage and current of the points that can be trusted."""
         if self.clipped is None:
             return self.voltage, self.current

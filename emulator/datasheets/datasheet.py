@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..errors import InputError
+from ..json_object import JsonObject
 from . import checks
 from .keys import find_key, unknown_key
 from .technology import technology_named
@@ -57,14 +58,16 @@ class Datasheet:
     notes: tuple[str, ...] = field(init=False, compare=False, repr=False)
     warnings: tuple[str, ...] = field(init=False, compare=False, repr=False)
 
-    def __init__(self, voc: Any = None, isc: Any = None, vmp: Any = None, imp: Any = None, **others: Any) -> None:
+    def __init__(
+        self, voc: object = None, isc: object = None, vmp: object = None, imp: object = None, **others: object
+    ) -> None:
         items = [("voc", voc), ("isc", isc), ("vmp", vmp), ("imp", imp), *others.items()]
         vars(self).update(_parse(_gather(items, {}), [], []))
 
     @classmethod
     def from_items(
         cls,
-        items: Iterable[tuple[str, Any]],
+        items: Iterable[tuple[str, object]],
         notes: Iterable[str] = (),
         warnings: Iterable[str] = (),
         default_name: str = "",
@@ -74,7 +77,7 @@ class Datasheet:
 
     @classmethod
     def from_keys(
-        cls, given: dict[str, Any], notes: Iterable[str] = (), warnings: Iterable[str] = (), default_name: str = ""
+        cls, given: dict[str, object], notes: Iterable[str] = (), warnings: Iterable[str] = (), default_name: str = ""
     ) -> Datasheet:
         """As `from_items`, and quicker, for a reader that has every value under its proper key."""
         sheet = cls.__new__(cls)
@@ -91,7 +94,7 @@ class Datasheet:
         """Vmp x Imp [W]."""
         return self.vmp * self.imp
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """The keys of a datasheet file; `Datasheet(**them)` is equal to this one."""
         values = {item.name: getattr(self, item.name) for item in fields(self) if item.init}
         if self.noct:
@@ -99,7 +102,7 @@ class Datasheet:
         return {key: value for key, value in values.items() if value is not None}
 
 
-def _gather(items: Iterable[tuple[str, Any]], given: dict[str, Any]) -> dict[str, Any]:
+def _gather(items: Iterable[tuple[str, object]], given: dict[str, object]) -> dict[str, object]:
     """Each value under its proper key, with sections flattened and a unit in the label moved to the value."""
     for label, value in items:
         if value is None or (isinstance(value, str) and not value.strip()):
@@ -125,13 +128,14 @@ def _gather(items: Iterable[tuple[str, Any]], given: dict[str, Any]) -> dict[str
     return given
 
 
-def _parse(given: dict[str, Any], notes: list[str], warnings: list[str], default_name: str = "") -> dict[str, Any]:
+def _parse(
+    given: dict[str, object], notes: list[str], warnings: list[str], default_name: str = ""
+) -> dict[str, object]:
     """Every field of a Datasheet."""
     if not given.keys() >= _POINT_UNITS.keys():
         missing = ", ".join(key for key in _POINT_UNITS if key not in given)
         raise InputError(f"The datasheet lacks {missing}: voc, isc, vmp and imp at STC are all required.")
-    values: dict[str, Any] = {key: quantity(key, given[key], units) for key, units in _POINT_UNITS.items()}
-    voc, isc, vmp, imp = values.values()
+    voc, isc, vmp, imp = (quantity(key, given[key], units) for key, units in _POINT_UNITS.items())
     checks.check_points(voc, isc, vmp, imp)
     pmp = quantity("pmp", given["pmp"], WATTS) if "pmp" in given else None
     warnings += checks.doubt_points(voc, isc, vmp, imp, pmp)
@@ -141,33 +145,43 @@ def _parse(given: dict[str, Any], notes: list[str], warnings: list[str], default
     if "beta_oc" in given:
         _gather([("beta_voc", _pvlib_coefficient("beta_oc", given["beta_oc"], voc, "V/K", notes))], given)
     references = (("alpha_isc", isc, AMPS), ("beta_voc", voc, VOLTS), ("gamma_pmp", vmp * imp, WATTS))
-    for key, reference, units in references:
-        values[key] = coefficient(key, given[key], reference, units) if key in given else None
-    checks.check_swap(values["alpha_isc"], values["beta_voc"])
+    coefficients = {
+        key: coefficient(key, given[key], reference, units) if key in given else None
+        for key, reference, units in references
+    }
+    checks.check_swap(coefficients["alpha_isc"], coefficients["beta_voc"])
     for key, reference, _ in references:
-        if values[key] is not None:
-            warnings += checks.doubt_coefficient(key, values[key], reference)
+        if (stated := coefficients[key]) is not None:
+            warnings += checks.doubt_coefficient(key, stated, reference)
 
-    values["low_light"] = quantity("low_light", given["low_light"], PERCENT) if "low_light" in given else None
-    if values["low_light"] is not None:
-        checks.check_low_light(values["low_light"])
-    values["cells"] = cell_count(given["cells"]) if "cells" in given else None
-    values["technology"] = technology_named(str(given["technology"])) if "technology" in given else None
-    values["noct"] = _noct_row(given, voc, isc)
-    values["half_cut"] = _yes_or_no("half_cut", given["half_cut"]) if "half_cut" in given else None
-    values["name"] = _name(given) or default_name or f"{vmp * imp:.4g} W module"
-    values["notes"], values["warnings"] = tuple(notes), tuple(warnings)
-    return values
+    low_light = quantity("low_light", given["low_light"], PERCENT) if "low_light" in given else None
+    if low_light is not None:
+        checks.check_low_light(low_light)
+    return {
+        "voc": voc,
+        "isc": isc,
+        "vmp": vmp,
+        "imp": imp,
+        **coefficients,
+        "low_light": low_light,
+        "cells": cell_count(given["cells"]) if "cells" in given else None,
+        "technology": technology_named(str(given["technology"])) if "technology" in given else None,
+        "noct": _noct_row(given, voc, isc),
+        "half_cut": _yes_or_no("half_cut", given["half_cut"]) if "half_cut" in given else None,
+        "name": _name(given) or default_name or f"{vmp * imp:.4g} W module",
+        "notes": tuple(notes),
+        "warnings": tuple(warnings),
+    }
 
 
-def _name(given: Mapping[str, Any]) -> str:
+def _name(given: Mapping[str, object]) -> str:
     name = " ".join(str(given.get("name", "")).split())
     if "manufacturer" in given and not name.startswith(maker := " ".join(str(given["manufacturer"]).split())):
         name = f"{maker} {name}".strip()
     return name.encode(errors="replace").decode()  # a command line in another code page holds unwritable characters
 
 
-def _pvlib_coefficient(alias: str, value: Any, reference: float, unit: str, notes: list[str]) -> Any:
+def _pvlib_coefficient(alias: str, value: object, reference: float, unit: str, notes: list[str]) -> object:
     """pvlib's names mean A/K and V/K there, and ours %/K. Take the reading nearer to a usual module's, and say so."""
     number, own_unit = split_value(alias, value)
     if own_unit or not number:
@@ -179,14 +193,14 @@ def _pvlib_coefficient(alias: str, value: Any, reference: float, unit: str, note
     return f"{number!r} {unit}"
 
 
-def _yes_or_no(key: str, value: Any) -> bool:
+def _yes_or_no(key: str, value: object) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "yes", "1", "false", "no", "0"):
         raise InputError(f"{key} must be true or false, not {value!r}.")
     return word in ("true", "yes", "1")
 
 
-def _noct_row(given: Mapping[str, Any], stc_voc: float, stc_isc: float) -> NoctRow | None:
+def _noct_row(given: Mapping[str, object], stc_voc: float, stc_isc: float) -> NoctRow | None:
     has_points = "noct_voc" in given or "noct_isc" in given or "noct_vmp" in given or "noct_imp" in given
     if "noct" not in given:
         if has_points:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
+from typing import TypeVar
 
 from ..constants import THERMAL_VOLTAGE
 from ..curves import DiodeCurve, Parameters
@@ -14,14 +15,15 @@ from ..datasheets.assumptions import traits_of
 from ..datasheets.datasheet import Datasheet
 from ..datasheets.technology import TECHNOLOGIES
 from ..errors import InputError
+from ..floats import Floats
 from ..interfaces import Model
 from ..json_object import JsonObject
-from ..optimisers.roots import Number
 from .store import stored_as
 from .translation import LEAK_EXPONENT, Translation
 from .translation_papers import CharuTranslation, FengTranslation
 from .translation_tuning import match_heat, open_circuit_voltage, parameters_at_stc, peak_power
 
+_Figure = TypeVar("_Figure", float, Floats)
 AnyTranslation = Translation | CharuTranslation | FengTranslation
 
 _TRANSLATIONS: dict[str, type[AnyTranslation]] = {
@@ -41,7 +43,7 @@ def check_conditions(irradiance: float, temperature: float) -> None:
         raise InputError(f"The cell temperature must be {_COLDEST:g} to {_HOTTEST:g} degC, not {temperature:g}.{hint}")
 
 
-def deviation_indices(found: Iterable[Number], stated: Iterable[Number]) -> tuple[Number, Number]:
+def deviation_indices(found: Iterable[_Figure], stated: Iterable[_Figure]) -> tuple[_Figure, _Figure]:
     """%MPDI and OMDI of Charu et al. (2024), from the Voc, Isc, Vmp and Imp of a curve and of its datasheet."""
     (voc, isc, vmp, imp), (stated_voc, stated_isc, stated_vmp, stated_imp) = found, stated
     power_error = abs(vmp * imp - stated_vmp * stated_imp)

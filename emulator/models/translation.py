@@ -9,7 +9,7 @@ from typing import ClassVar
 
 from ..constants import STC_KELVIN
 from ..curves import Parameters
-from ..optimisers.roots import SCALAR, Maths, Number
+from ..optimisers.roots import SCALAR, Maths
 
 LEAST_FACTOR = 0.02  # where a linear temperature law is stopped short of zero
 STEEPEST = 600.0  # the highest Voc / nNsVth, so that the saturation current stays a normal float
@@ -34,7 +34,7 @@ class Translation:
     ideality_exponent: float = 1.0  # nNsVth goes as absolute temperature to this power
     series_exponent: float = 0.0  # and so does the series resistance, to this one
 
-    def apply(self, stc: Parameters, voc: Number, suns: Number, temperature: Number, xp: Maths = SCALAR) -> Parameters:
+    def apply(self, stc: Parameters, voc: float, suns: float, temperature: float, xp: Maths = SCALAR) -> Parameters:
         """The parameters at `suns` > 0 and a cell temperature [degC], from those at STC and their Voc [V]."""
         maximum, minimum, expm1, log1p = xp.maximum, xp.minimum, xp.expm1, xp.log1p
         il, _, rs, rsh, a = stc

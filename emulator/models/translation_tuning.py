@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import replace
-
-import numpy as np
+from typing import cast
 
 from ..curves import Parameters
 from ..curves.diode import junction_root, junction_root_scalar, key_points
 from ..errors import InputError
-from ..optimisers.roots import SCALAR, VECTOR, Maths, Number, rising_root
+from ..optimisers.roots import SCALAR, VECTOR, Maths, rising_root
 from .translation import Translation
 
 HOT = 50.0  # degC, where the power coefficient is met exactly
@@ -22,38 +21,38 @@ def open_circuit_voltage(parameters: Parameters) -> float:
     return a * junction_root_scalar(i0, a / rsh, il)
 
 
-def peak_power(parameters: Parameters, xp: Maths = SCALAR) -> Number:
+def peak_power(parameters: Parameters, xp: Maths = SCALAR) -> float:
     """Pmp [W] of one lit curve or, with VECTOR, of parameters that are arrays."""
     vmp, imp = key_points(parameters)[2:] if xp is SCALAR else peaks(parameters, 1e-6)
     return vmp * imp
 
 
-def peaks(parameters: Parameters, tolerance: float) -> tuple[Number, Number]:
-    """Vmp [V] and Imp [A] of many lit curves, whose parameters are arrays."""
+def peaks(parameters: Parameters, tolerance: float) -> tuple[float, float]:
+    """Vmp [V] and Imp [A] of many lit curves, whose parameters are arrays, typed as `Maths` says."""
     il, i0, rs, rsh, a = parameters
 
-    def current(u: Number) -> Number:
-        return il - i0 * np.expm1(u) - a * u / rsh
+    def current(u: float) -> float:
+        return il - i0 * VECTOR.expm1(u) - a * u / rsh
 
-    def past_peak(u: Number) -> Number:  # V - I |dV/dI|, on a scale where it is nearly straight
-        amps = np.maximum(current(u), 0.0)
-        return np.log1p(u) - np.log1p(amps * (2 * rs / a + 1 / (i0 * np.exp(u) + a / rsh)))
+    def past_peak(u: float) -> float:  # V - I |dV/dI|, on a scale where it is nearly straight
+        amps = VECTOR.maximum(current(u), 0.0)
+        return VECTOR.log1p(u) - VECTOR.log1p(amps * (2 * rs / a + 1 / (i0 * VECTOR.exp(u) + a / rsh)))
 
-    u_oc = junction_root(i0, a / rsh, il)
+    u_oc = cast(float, junction_root(i0, a / rsh, il))
     u = rising_root(past_peak, 0.5 * u_oc, u_oc, tolerance, VECTOR)
     return a * u - rs * current(u), current(u)
 
 
 def match_heat(
-    translation: Translation, stc: Parameters, voc: Number, pmp: Number, gamma_pmp: Number, xp: Maths = SCALAR
+    translation: Translation, stc: Parameters, voc: float, pmp: float, gamma_pmp: float, xp: Maths = SCALAR
 ) -> Translation:
     """Let the knee soften with heat just fast enough to meet a power coefficient [%/K]."""
     wanted = pmp * (1 + 0.01 * gamma_pmp * (HOT - 25))
 
-    def softened(exponent: Number) -> Translation:
+    def softened(exponent: float) -> Translation:
         return replace(translation, ideality_exponent=1 + exponent, series_exponent=1 + exponent)
 
-    def shortfall(exponent: Number) -> Number:
+    def shortfall(exponent: float) -> float:
         return 1 - peak_power(softened(exponent).apply(stc, voc, 1.0, HOT, xp), xp) / wanted
 
     return softened(rising_root(shortfall, -_MOST_HEAT_EXPONENT, _MOST_HEAT_EXPONENT, 1e-7, xp))
@@ -79,7 +78,7 @@ def match_power(
             voc_slope=translation.voc_slope * sharpening,
         )
 
-    def shortfall(loss: float) -> Number:
+    def shortfall(loss: float) -> float:
         return 1 - peak_power(dimmed(loss).apply(stc, voc, suns, temperature)) / wanted
 
     return dimmed(rising_root(shortfall, -2.0, 1.0, 1e-7))

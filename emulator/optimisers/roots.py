@@ -3,33 +3,33 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
-
-Number = Any  # a float with SCALAR, a float or an array with VECTOR
 
 _MAX_STEPS = 100
 
 
 @dataclass(frozen=True, slots=True)
 class Maths:
-    exp: Callable[..., Number]
-    expm1: Callable[..., Number]
-    log1p: Callable[..., Number]
-    minimum: Callable[..., Number]
-    maximum: Callable[..., Number]
-    where: Callable[..., Number]
+    """A formula that takes `xp` is written and typed for floats. With VECTOR, any of them may be an array instead."""
+
+    exp: Callable[..., float]
+    expm1: Callable[..., float]
+    log1p: Callable[..., float]
+    minimum: Callable[..., float]
+    maximum: Callable[..., float]
+    where: Callable[..., float]
     any: Callable[..., object]
 
 
 SCALAR = Maths(math.exp, math.expm1, math.log1p, min, max, lambda test, yes, no: yes if test else no, bool)
-VECTOR = Maths(np.exp, np.expm1, np.log1p, np.minimum, np.maximum, np.where, np.any)
+VECTOR = Maths(np.exp, np.expm1, np.log1p, np.minimum, np.maximum, cast(Callable[..., float], np.where), np.any)
 
 
 def rising_root(
-    function: Callable[[Number], Number], low: Number, high: Number, tolerance: float, xp: Maths = SCALAR
-) -> Number:
+    function: Callable[[float], float], low: float, high: float, tolerance: float, xp: Maths = SCALAR
+) -> float:
     """Where a rising function comes within `tolerance` of zero, or the nearer end if it does not cross.
 
     False position with Anderson and Bjorck's scaling, which never leaves the bracket.

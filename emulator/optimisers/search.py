@@ -4,11 +4,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..floats import Floats
 
-Floats = NDArray[np.float64]
 Objective = Callable[[Floats], Floats]  # candidates, one in each row, to their costs
 
 

@@ -10,10 +10,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import overload
 
-import numpy as np
-from numpy.typing import NDArray
-
 from ..errors import InputError
+from ..floats import Floats
 from .delimited import cut_column, find_separator, join_quoted_lines, split_record
 from .numbers import evident_decimal, likely_decimal, parse_number, parse_numbers
 from .text import decode, read_bytes
@@ -64,7 +62,7 @@ class Grid:
             return cut_column(self.rows.records[first_row:end_row], self.separator, index)
         return [row[index] if index < len(row) else "" for row in self.rows[first_row:end_row]]
 
-    def column(self, index: int, first_row: int = 0, end_row: int | None = None) -> NDArray[np.float64]:
+    def column(self, index: int, first_row: int = 0, end_row: int | None = None) -> Floats:
         """The numbers of a column, NaN where a cell holds none."""
         return parse_numbers(self.texts(index, first_row, end_row), self.decimal)
 

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+
+from ..floats import Floats
 
 NUMBER = r"[-+\u2212]?(?:\d{1,20}(?:[.,]\d{1,20}){0,2}|\.\d{1,20})(?:[eE][-+]?\d{1,3})?"  # finds one in running text
 _TIDY = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-") | {"\uff0e": "."})
@@ -32,7 +33,7 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
     return value if math.isfinite(value) else None
 
 
-def parse_numbers(cells: Sequence[str], decimal: str = ".") -> NDArray[np.float64]:
+def parse_numbers(cells: Sequence[str], decimal: str = ".") -> Floats:
     """One column, with NaN for what is no number. The column's own evidence of its decimal mark overrules `decimal`."""
     decimal = evident_decimal(cells[:: len(cells) // 200 + 1]) or decimal
     other = "." if decimal == "," else ","

@@ -69,7 +69,8 @@ def _figures(modules: Sequence[Module]) -> list[list[float]]:
         return []
     parameters = Parameters(*np.array([tuple(module.parameters) for module in modules]).T.copy())
     stated = np.array([module.datasheet.points for module in modules if module.datasheet]).T
-    voc, isc, (vmp, imp) = voltage_at(0.0, *parameters), current_at(0.0, *parameters), peaks(parameters, 1e-13)
+    voc, isc = voltage_at(0.0, *parameters), current_at(0.0, *parameters)
+    vmp, imp = np.array(peaks(parameters, 1e-13))
     columns = (voc, isc, vmp, imp, vmp * imp, *deviation_indices((voc, isc, vmp, imp), stated))
     figures: list[list[float]] = np.round(columns, _DECIMALS).T.tolist()
     return figures

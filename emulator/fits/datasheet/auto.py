@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...models.module import Module
 from ...models.translation import Translation
 from ...models.translation_tuning import HOT, match_heat, peak_power
-from ...optimisers.roots import SCALAR, VECTOR, Maths, Number
+from ...optimisers.roots import SCALAR, VECTOR, Maths
 from .exact import solve_exact
 from .extra_rows import has_extra_rows, use_extra_rows
 from .result import fitted_module
@@ -22,16 +22,16 @@ _UNPHYSICAL = 0.6  # of the technology's ideality
 
 
 class _Problem(NamedTuple):
-    voc: Number
-    isc: Number
-    vmp: Number
-    imp: Number
-    nnsvth: Number  # V, as the technology has it
-    alpha_isc: Number
-    beta_voc: Number
-    gamma_pmp: Number
-    shunt_exponent: Number
-    most_leak: Number
+    voc: float
+    isc: float
+    vmp: float
+    imp: float
+    nnsvth: float  # V, as the technology has it
+    alpha_isc: float
+    beta_voc: float
+    gamma_pmp: float
+    shunt_exponent: float
+    most_leak: float
 
 
 def fit_auto(sheet: Datasheet) -> Module:
@@ -62,7 +62,7 @@ def _figures(sheet: Datasheet, traits: Traits) -> tuple[float, ...]:
     return *sheet.points, traits.nnsvth, *coefficients, traits.shunt_exponent, traits.most_leak
 
 
-def _solve(given: _Problem, xp: Maths) -> tuple[Parameters, Translation, Number, Number]:
+def _solve(given: _Problem, xp: Maths) -> tuple[Parameters, Translation, float, float]:
     """Also whether an exact curve exists, and the relative error of the power when hot."""
     stc, solved = solve_exact(given.voc, given.isc, given.vmp, given.imp, given.nnsvth, xp)
     translation = Translation(

@@ -8,24 +8,23 @@ from ...datasheets.datasheet import Datasheet
 from ...models.module import Module
 from ...models.translation_papers import CharuTranslation
 from ...optimisers import harmony_search, particle_swarm
-from ...optimisers.roots import Number
 from .exact import SHARPEST, softest_without_shunt
 from .result import doubt_misfit, fitted_module
 
 
-def objective(sheet: Datasheet, parameters: Parameters, as_printed: bool = False) -> Number:
+def objective(sheet: Datasheet, parameters: Parameters, as_printed: bool = False) -> Floats:
     """Equation 8 [A2] and, unless `as_printed`, the square of dP/dV at the MPP. The parameters may be arrays."""
     il, i0, rs, rsh, a = parameters
 
-    def excess(volts: float, amps: float) -> Number:
+    def excess(volts: float, amps: float) -> Floats:
         junction = volts + amps * rs
-        return il - i0 * np.expm1(junction / a) - junction / rsh - amps
+        return np.asarray(il - i0 * np.expm1(junction / a) - junction / rsh - amps)
 
     cost = excess(0.0, sheet.isc) ** 2 + excess(sheet.voc, 0.0) ** 2 + excess(sheet.vmp, sheet.imp) ** 2
     if as_printed:
         return cost
     conductance = i0 / a * np.exp((sheet.vmp + sheet.imp * rs) / a) + 1 / rsh
-    return cost + (sheet.imp - sheet.vmp * conductance / (1 + rs * conductance)) ** 2
+    return np.asarray(cost + (sheet.imp - sheet.vmp * conductance / (1 + rs * conductance)) ** 2)
 
 
 def _parameters(sheet: Datasheet, position: Floats) -> Parameters:
@@ -48,7 +47,7 @@ def _bounds(sheet: Datasheet, nnsvth: float) -> tuple[list[float], list[float]]:
 def fit_charu(sheet: Datasheet, method: str, seed: int, as_printed: bool) -> Module:
     traits = traits_of(sheet)
 
-    def cost(positions: Floats) -> Number:
+    def cost(positions: Floats) -> Floats:
         return objective(sheet, _parameters(sheet, positions), as_printed)
 
     low, high = _bounds(sheet, traits.nnsvth)

@@ -5,14 +5,14 @@ leaves one bracketed root: the Rs at which the power is level at the MPP.
 """
 
 from ...curves import Parameters
-from ...optimisers.roots import SCALAR, Maths, Number, rising_root
+from ...optimisers.roots import SCALAR, Maths, rising_root
 
 SHARPEST = 1 / 500  # the least nNsVth / Voc
 _MARGIN = 0.98  # at the limit of the ideality itself, Rs would be zero or the shunt infinite
 _RETRIES = 30
 
 
-def _through_points(v: Number, i: Number, a: Number, rs: Number, xp: Maths) -> tuple[Number, Number, Number]:
+def _through_points(v: float, i: float, a: float, rs: float, xp: Maths) -> tuple[float, float, float]:
     """The diode's current at Voc, the shunt's conductance, and how far the MPP is past the peak (-1 to 1)."""
     headroom = 1 - v - i * rs
     drop_at_mpp, drop_at_sc = -xp.expm1(-headroom / a), -xp.expm1((rs - 1) / a)
@@ -23,12 +23,12 @@ def _through_points(v: Number, i: Number, a: Number, rs: Number, xp: Maths) -> t
     return diode, shunt, (falling - i) / (falling + i)
 
 
-def softest_without_shunt(v: Number, i: Number, xp: Maths = SCALAR) -> Number:
+def softest_without_shunt(v: float, i: float, xp: Maths = SCALAR) -> float:
     """The nNsVth / Voc at which the shunt resistance has grown infinite, for Vmp/Voc and Imp/Isc."""
     return (2 * v - 1) / (i / (1 - i) + xp.log1p(-i))
 
 
-def _softest_knee(v: Number, i: Number, wanted: Number, xp: Maths = SCALAR) -> Number:
+def _softest_knee(v: float, i: float, wanted: float, xp: Maths = SCALAR) -> float:
     """The nNsVth / Voc nearest to `wanted` that leaves both resistances positive, for Vmp/Voc and Imp/Isc."""
     limit = xp.maximum(xp.minimum(wanted / _MARGIN, softest_without_shunt(v, i, xp)), SHARPEST)
     without_series = rising_root(lambda a: _through_points(v, i, a, 0.0, xp)[2], SHARPEST, limit, 1e-9, xp)
@@ -36,8 +36,8 @@ def _softest_knee(v: Number, i: Number, wanted: Number, xp: Maths = SCALAR) -> N
 
 
 def solve_exact(
-    voc: Number, isc: Number, vmp: Number, imp: Number, nnsvth: Number, xp: Maths = SCALAR
-) -> tuple[Parameters, Number]:
+    voc: float, isc: float, vmp: float, imp: float, nnsvth: float, xp: Maths = SCALAR
+) -> tuple[Parameters, bool]:
     """The parameters with the nNsVth [V] nearest to the one given, and whether there are any."""
     v, i = vmp / voc, imp / isc
     a = _softest_knee(v, i, nnsvth / voc, xp)

@@ -14,7 +14,6 @@ from ...datasheets.datasheet import Datasheet, NoctRow
 from ...errors import InputError
 from ...models.module import Module
 from ...models.translation_papers import FengTranslation
-from ...optimisers.roots import Number
 from .exact import SHARPEST
 from .result import doubt_misfit, fitted_module
 
@@ -34,14 +33,14 @@ class Winner(NamedTuple):
     history: Floats  # the lowest cost after each ideality factor
 
 
-def shunt_resistance(points: Points, rs: Number, a: Number) -> Number:
+def shunt_resistance(points: Points, rs: Floats, a: Floats) -> Floats:
     """Equation 11."""
     voc, isc, vmp, imp = points
     knee = np.exp((vmp + imp * rs - voc) / a)
     return (vmp + (imp - isc) * rs - (voc - isc * rs) * knee) / (isc - imp - isc * knee)
 
 
-def objective(points: Points, rs: Number, rp: Number, a: Number) -> Number:
+def objective(points: Points, rs: Floats, rp: float | Floats, a: Floats) -> Floats:
     """Equations 15 to 19 [A2], with the factor Rp that the printed equation 18 lacks."""
     voc, isc, vmp, imp = points
     diode = isc - (voc - isc * rs) / rp

@@ -4,7 +4,6 @@ import json
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
 
 from ...datasheets.datasheet import Datasheet
 from ...errors import InputError
@@ -36,9 +35,9 @@ def read_datasheet(path: str | Path) -> Datasheet:
         raise InputError(f"{path}: {error}") from None
 
 
-def _json(text: str) -> dict[str, Any]:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        values: dict[str, Any] = {}
+def _json(text: str) -> dict[str, object]:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        values: dict[str, object] = {}
         for key, value in pairs:
             if key in values and values[key] != value:
                 raise ValueError(f"{key} is given twice")
@@ -56,7 +55,7 @@ def _json(text: str) -> dict[str, Any]:
     return values
 
 
-def _toml(text: str) -> dict[str, Any]:
+def _toml(text: str) -> dict[str, object]:
     try:
         try:
             return tomllib.loads(text)

@@ -104,6 +104,14 @@ def library_datasheet(name: str) -> Datasheet:
 def _datasheet(name: str, notes: tuple[str, ...] = ()) -> Datasheet:
     technology, *numbers = _rows()[name]
     cells, voc, isc, vmp, imp, alpha, beta, gamma, noct = map(float, numbers)
-    values = {"name": name, "technology": technology, "cells": cells, "voc": voc, "isc": isc, "vmp": vmp, "imp": imp}
+    values: dict[str, object] = {
+        "name": name,
+        "technology": technology,
+        "cells": cells,
+        "voc": voc,
+        "isc": isc,
+        "vmp": vmp,
+        "imp": imp,
+    }
     values |= {"alpha_isc": 100 * alpha / isc, "beta_voc": 100 * beta / voc, "gamma_pmp": gamma, "noct": noct}
     return Datasheet.from_keys(values, notes)

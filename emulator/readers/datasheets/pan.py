@@ -1,7 +1,5 @@
 """PVsyst module files (.PAN) in the text form that PVsyst has written since version 6.40."""
 
-from typing import Any
-
 from ...datasheets.checks import is_usual
 from ...datasheets.datasheet import Datasheet
 from ...datasheets.technology import technology_named
@@ -33,7 +31,7 @@ def parse_pan(text: str) -> Datasheet:
         raise InputError("The file's reference conditions (GRef, TRef) are not 1000 W/m2 and 25 degC.")
     notes: list[str] = []
     warnings: list[str] = []
-    values: dict[str, Any] = {key: entries.get(key) for key in (*_NUMBERS, "pnom", "ncels", "model", "manufacturer")}
+    values: dict[str, object] = {key: entries.get(key) for key in (*_NUMBERS, "pnom", "ncels", "model", "manufacturer")}
     points = Datasheet(**{key: values[key] for key in _NUMBERS})
     try:
         values["technology"] = technology_named(entries.get("technol", "").removeprefix("mt"))

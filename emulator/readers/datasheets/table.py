@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import Any
 
 from ...datasheets.datasheet import Datasheet
 from ...datasheets.entry import Entry
@@ -115,7 +114,7 @@ def _entries(grid: Grid, header: list[str], records: list[tuple[str, list[str]]]
             yield Entry(place, name, error)
 
 
-def _value(grid: Grid, key: str | None, cell: str) -> Any:
+def _value(grid: Grid, key: str | None, cell: str) -> str | float | None:
     if key == "name":
         return without_guard(cell)
     if cell.lower() in _NOTHING:

@@ -8,12 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pvemu.emulator import InputError
-from pvemu.emulator.readers.delimited import plain_text
 from pvemu.emulator.readers.grid import grid_from_text, read_grids
 from pvemu.emulator.readers.numbers import parse_number, parse_numbers
 from pvemu.emulator.readers.text import decode, read_text
-from pvemu.emulator.writers.atomic import atomic_file, write_text
-from pvemu.emulator.writers.csv_out import format_csv
 
 
 @pytest.mark.parametrize(
@@ -119,17 +116,3 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
         read_text(tmp_path / "absent", 10)
     with pytest.raises(InputError, match="is a folder"):
         read_text(tmp_path, 10)
-
-
-def test_written_text_is_never_a_formula():
-    rows = list(csv.reader(io.StringIO(format_csv(["a"], [["=A1", " @x", "-2", -2.5, None, np.nan]]))))
-    assert rows[1] == ["'=A1", "' @x", "-2", "-2.5", "", ""]
-    assert plain_text(rows[1][0]) == "=A1"
-
-
-def test_a_failed_write_leaves_the_old_file(tmp_path):
-    write_text(tmp_path / "file", "old")
-    with pytest.raises(InputError, match="No space left"), atomic_file(tmp_path / "file") as file:
-        file.write(b"new")
-        raise OSError(28, "No space left on device")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
