@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from .bench import Bench
+    from .api import Bench
 
 DEFAULT_MODULE = "en50530:c-si:200:30"
 
@@ -31,7 +31,7 @@ def pytest_configure(config: pytest.Config) -> None:
 def pv_bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
     """A Bench: simulated, or the one of --pvemu-bench. Its output goes off after the test, whatever happened."""
     from ..emulator.errors import OutputNotOff
-    from .bench import Bench
+    from .api import Bench
 
     keywords = _keywords(request)
     bench = Bench(**keywords)
@@ -46,8 +46,8 @@ def pv_bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
 
 def _keywords(request: pytest.FixtureRequest) -> dict[str, Any]:
     """The closest marker beats the bench file, but for the source, and can only tighten the file's limits."""
-    from .connect import is_simulated
-    from .runs.bench_file import read_bench_file
+    from .bench.bench_file import read_bench_file
+    from .bench.connect import is_simulated
 
     keywords: dict[str, Any] = {}
     for marker in reversed(list(request.node.iter_markers("pv_bench"))):

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 from measure import MODULE_FILE, pvemu, report
 
-from pvemu.app.runs.run import Run
-from pvemu.app.runs.settings import Settings
+from pvemu.app.bench.run import Run
+from pvemu.app.bench.settings import Settings
 from pvemu.emulator import fit_datasheet, read_datasheet
 from pvemu.emulator.control.stage import Stage
 from pvemu.profiles import PointProfile

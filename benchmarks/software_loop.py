@@ -8,7 +8,7 @@ import itertools
 import numpy as np
 from measure import report
 
-from pvemu.app.connect import connect
+from pvemu.app.bench.connect import connect
 from pvemu.emulator import Array, Curve, Datasheet, Model, StandardGenerator, fit_datasheet
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop

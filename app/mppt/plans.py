@@ -1,17 +1,18 @@
 """The rows of the static, dynamic and shading tests."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from ...emulator.curves import Curve
 from ...emulator.curves.scaled import scaled
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions, Model
+from ...emulator.json_object import JsonObject
 from ...emulator.models.array import Array
 from ...profiles import ConstantProfile
 from ...profiles.sequences import RAMP_TABLES, TEMPERATURE, WAIT_S, ramp_profile
-from ..formats import duration_text
-from ..runs.run import FAST_PERIOD_S, SLOW_PERIOD_S
+from ..bench.formats import duration_text
+from ..bench.pacing import FAST_PERIOD_S, SLOW_PERIOD_S
+from ..bench.record import RowFacts
 from .rows import FOUND_HOLD_S, FOUND_SHARE, Observer, PeakFinding, Plan, Row, Starting
 
 POWER_LEVELS = (5.0, 10.0, 20.0, 25.0, 30.0, 50.0, 75.0, 100.0)  # % of the power at STC
@@ -43,7 +44,7 @@ def static_plan(
         for level in levels or POWER_LEVELS:
             conditions = Conditions(_irradiance_for(model, rated.pmp * level / 100), TEMPERATURE)
             profile = ConstantProfile(*conditions, duration_s=measure_s)
-            facts = {"power_percent": level, "vmp_V": round(vmp, 4), "irradiance_W_m2": round(conditions.irradiance, 2)}
+            facts = RowFacts(power_percent=level, vmp_V=round(vmp, 4), irradiance_W_m2=round(conditions.irradiance, 2))
             name = f"{level:g} % power" + (f", Vmp {vmp:g} V" if voltages else "")
             rows.append(Row(name, sized, conditions, settle_s, profile, FAST_PERIOD_S, facts))
     method = (
@@ -81,7 +82,7 @@ def dynamic_plan(
                     settle_s,
                     ramp_profile([ramp._replace(repetitions=repetitions)], name, wait_s=0),
                     period_s=min(steps * FAST_PERIOD_S, SLOW_PERIOD_S),
-                    facts={"table": table, "slope_W_m2_s": ramp.slope, "repetitions": repetitions},
+                    facts=RowFacts(table=table, slope_W_m2_s=ramp.slope, repetitions=repetitions),
                     slope=ramp.slope,
                     counts=table != "startup" or len(tables) == 1,
                     observer=Starting if table == "startup" else Observer,
@@ -120,7 +121,7 @@ def shading_plan(
     rows = []
     for name, shade in patterns.items():
         curve = array.curve(FULL_SUN, TEMPERATURE, shade)
-        facts = {"vmp_V": round(curve.vmp, 4), "peaks": len(curve.peaks), "shade": list(shade)}
+        facts = RowFacts(vmp_V=round(curve.vmp, 4), peaks=len(curve.peaks), shade=list(shade))
         clear = Conditions(FULL_SUN, TEMPERATURE, (1.0,) * len(shade))
         profile = ConstantProfile(FULL_SUN, TEMPERATURE, shade, measure_s)
         rows.append(Row(name, array, clear, settle_s, profile, FAST_PERIOD_S, facts, observer=PeakFinding))
@@ -143,7 +144,7 @@ class _Rewound(Model):
     def curve(self, irradiance: float = 1000.0, temperature: float = 25.0) -> Curve:
         return scaled(self._model.curve(irradiance, temperature), self._factor, 1 / self._factor)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         return self._model.to_dict()  # the factor follows from each row's voltage
 
 

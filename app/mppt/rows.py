@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 from ...emulator.control.stage import Sample
 from ...emulator.interfaces import Conditions, Model, Profile
+from ..bench.record import RowFacts, RowFindings
+from ..bench.record_json import to_json
 
 FOUND_SHARE = 0.95  # of the peak's power
 FOUND_HOLD_S = 3.0  # so that a scan passing over the peak does not count as having found it
@@ -18,8 +19,8 @@ class Observer:
     def see(self, sample: Sample) -> None:
         return
 
-    def findings(self) -> dict[str, Any]:
-        return {}
+    def findings(self) -> RowFindings:
+        return RowFindings()
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Row:
     wait_s: float
     profile: Profile
     period_s: float  # wanted between updates
-    facts: dict[str, Any] = field(default_factory=dict)  # copied into the result
+    facts: RowFacts = field(default_factory=RowFacts)  # copied into the result
     slope: float = 0.0  # W/m2/s
     counts: bool = True  # towards the overall figure
     observer: Callable[[], Observer] = Observer
@@ -48,9 +49,9 @@ class Plan:
     def length_s(self) -> float:
         return sum(row.wait_s + row.profile.duration_s for row in self.rows)
 
-    def fingerprint(self) -> list[list[Any]]:
+    def fingerprint(self) -> list[list[object]]:
         """Equal for two tests whose rows can be merged or compared."""
-        return [[row.name, row.wait_s, round(row.profile.duration_s, 3), row.facts] for row in self.rows]
+        return [[row.name, row.wait_s, round(row.profile.duration_s, 3), to_json(row.facts)] for row in self.rows]
 
 
 class PeakFinding(Observer):
@@ -70,8 +71,8 @@ class PeakFinding(Observer):
         elif self._found_s is None and self._elapsed_s - self._near_since_s >= FOUND_HOLD_S:
             self._found_s = self._near_since_s
 
-    def findings(self) -> dict[str, Any]:
-        return {"time_to_peak_s": None if self._found_s is None else round(self._found_s, 3)}
+    def findings(self) -> RowFindings:
+        return RowFindings(time_to_peak_s=None if self._found_s is None else round(self._found_s, 3))
 
 
 class Starting(Observer):
@@ -89,10 +90,10 @@ class Starting(Observer):
             (self._starts if running else self._stops).append(round(sample.conditions.irradiance, 1))
             self._running = running
 
-    def findings(self) -> dict[str, Any]:
+    def findings(self) -> RowFindings:
         start = self._starts[0] if self._starts else None
         stop = None if self._running or not self._stops else self._stops[-1]
         end = "still running at the end" if stop is None else f"stopped at {stop:g} W/m2"
         story = "never started" if start is None else f"{len(self._starts)} start(s), first at {start:g} W/m2; {end}"
         remark = f"Not in the overall figure: {story}"
-        return {"starts": len(self._starts), "start_W_m2": start, "stop_W_m2": stop, "remark": remark}
+        return RowFindings(starts=len(self._starts), start_W_m2=start, stop_W_m2=stop, remark=remark)

@@ -1,22 +1,18 @@
 """Runs a test's rows on a source, keeping each finished row so that a broken-off test can be resumed."""
 
-import json
-from pathlib import Path
-from typing import Any
-
-import click
+from dataclasses import replace
 
 from ...emulator.control.stage import Stage
-from ...emulator.errors import InputError
-from ...emulator.interfaces import Model, SourceSpec
+from ...emulator.interfaces import SourceSpec
 from ...profiles import ConstantProfile
-from ..formats import duration_text
-from ..runs.emulate import describe_inputs
-from ..runs.folder import SAMPLES, read_record
-from ..runs.run import SLOW_PERIOD_S, Run
-from ..runs.samples import read_samples
-from ..runs.settings import Settings
-from ..runs.terminal import choose_folder, confirm, live_progress, reported_run
+from ..bench.folder import choose_folder
+from ..bench.formats import duration_text
+from ..bench.pacing import SLOW_PERIOD_S
+from ..bench.record import Figures, RowResult, RunRecord, TestResult
+from ..bench.run import Run
+from ..bench.view import View, viewed_run
+from .request import TestRequest
+from .resume import earlier_part
 from .rows import Plan, Row
 from .verdict import judge
 
@@ -24,40 +20,29 @@ _COARSEST_RAMP_STEP = 0.05  # of the ramp's low level
 _COARSEST_READING = 0.005  # of the power at the peak
 
 
-def run_test(
-    plan: Plan,
-    model: Model,
-    settings: Settings,
-    *,
-    min_efficiency: float | None = None,
-    out: Path | None = None,
-    resume: bool = False,
-    yes: bool = False,
-) -> Run:
-    record = {"kind": "mppt-test", **describe_inputs(model)}
-    if resume and out is None:
-        raise InputError("--resume needs --out, naming the folder of the test that was broken off.")
-    earlier, start_s = _earlier_part(out, plan, record, settings) if resume and out else ({}, 0.0)
-    folder = choose_folder(out, may_be_used=resume)
-    finished: list[dict[str, Any]] = earlier["test"]["rows"] if earlier else []
-    record.update(started=earlier.get("started"), test=judge(plan, finished, min_efficiency))
-    remaining = plan.rows[len(finished) :]
-    length_s = Plan(plan.kind, remaining, ()).length_s
+def run_test(request: TestRequest, view: View) -> TestResult:
+    plan, mark = request.plan, request.min_efficiency
+    earlier = earlier_part(request) if request.resume else None
+    finished, start_s = (list(earlier.rows), earlier.end_s) if earlier else ([], 0.0)
+    folder = choose_folder(request.out, may_be_used=request.resume)
+    test = judge(plan, finished, mark)
+    record = replace(RunRecord.of(request.model), kind="mppt-test", test=test)
+    remaining = replace(plan, rows=plan.rows[len(finished) :])
 
-    with reported_run(settings, record) as run:
+    with viewed_run(request.settings, record, view) as run:
         if earlier:
-            _carry_on(run, earlier, len(finished))
+            earlier.carry_into(run)
         run.check([stage for row in plan.rows for stage in _stages(run, row)])
         run.remark(warnings=_too_coarse(run, plan))
-        click.echo(f"{len(remaining)} rows, {duration_text(length_s)} of test time.", err=True)
-        confirm(run, length_s, yes)
+        view.announce(f"{len(remaining.rows)} rows, {duration_text(remaining.length_s)} of test time.")
+        view.confirm(run, remaining.length_s)
         run.begin(folder(), start_s)
-        with live_progress(run, f"{plan.kind.capitalize()} test", start_s + length_s):
-            for row in remaining:
+        with view.progress(run, f"{plan.kind.capitalize()} test", start_s + remaining.length_s):
+            for row in remaining.rows:
                 finished.append(_measure(run, row))
-                run.record["test"] = judge(plan, finished, min_efficiency)
+                record.test = test = judge(plan, finished, mark)
                 run.save()
-    return run
+    return TestResult(**vars(replace(test, plan=[])), **vars(run.whereabouts))
 
 
 def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
@@ -65,7 +50,7 @@ def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
     return wait, Stage(row.model, row.profile, run.period_s(wanted_s=row.period_s))
 
 
-def _measure(run: Run, row: Row) -> dict[str, Any]:
+def _measure(run: Run, row: Row) -> RowResult:
     assert run.loop is not None
     wait, measurement = _stages(run, row)
     run.play(wait)
@@ -73,34 +58,16 @@ def _measure(run: Run, row: Row) -> dict[str, Any]:
     run.watchers.append(observer.see)
     score = run.play(measurement)
     run.watchers.remove(observer.see)
-    times = {"start_s": start_s, "end_s": run.loop.time_s, "period_s": measurement.period_s}
-    return {"name": row.name, **row.facts, **score.to_dict(), **observer.findings(), **times, "counts": row.counts}
-
-
-def _earlier_part(out: Path, plan: Plan, record: dict[str, Any], settings: Settings) -> tuple[dict[str, Any], float]:
-    """The broken-off test's run.json, and the time at which its samples end."""
-    earlier = read_record(out)
-    if not isinstance(earlier.get("test"), dict):
-        raise InputError(f"{out} holds a plain run, which cannot be resumed.")
-    now, before = settings.to_dict(), earlier["settings"]
-    same = {
-        "rows": earlier["test"]["plan"] == json.loads(json.dumps(plan.fingerprint())),
-        "module": earlier["model"] == json.loads(json.dumps(record["model"])),
-        **{f"--{name}": before.get(name) == now.get(name) for name in ("load", "rate")},
-    }
-    for what in (what for what, equal in same.items() if not equal):
-        raise InputError(f"The test in {out} differs in its {what}. Resume it with: {earlier['command']} --resume")
-    if len(earlier["test"]["rows"]) == len(plan.rows):
-        raise InputError(f"The test in {out} is finished, so there is nothing to resume. See its report.html.")
-    ends = [float(chunk["time_s"][-1] + chunk["duration_s"][-1]) for chunk in read_samples(out / SAMPLES)]
-    return earlier, max(ends, default=0.0)
-
-
-def _carry_on(run: Run, earlier: dict[str, Any], rows_done: int) -> None:
-    if earlier["instrument"]["identity"] != run.source.identity:
-        raise InputError(f"This test began on {earlier['instrument']['identity']}. Resume it there, or start anew.")
-    resumed = f"Resumed after row {rows_done}. The part before had ended so: {earlier['outcome']['reason']}"
-    run.remark([*earlier["notes"], resumed], earlier["warnings"])
+    return RowResult(
+        name=row.name,
+        **vars(row.facts),
+        **vars(Figures.of(score)),
+        **vars(observer.findings()),
+        start_s=start_s,
+        end_s=run.loop.time_s,
+        period_s=measurement.period_s,
+        counts=row.counts,
+    )
 
 
 def _too_coarse(run: Run, plan: Plan) -> list[str]:

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...emulator.control.score import Score
 from ...emulator.curves import Floats
-from ..runs.folder import SAMPLES, read_record
-from ..runs.samples import Chunk, read_samples
+from ..bench.folder import SAMPLES, read_record
+from ..bench.record import RowResult, RunRecord, TestRecord
+from ..bench.samples import Chunk, read_samples
 from .thinning import Thinned
 
 _SHOWN_POINTS = 3000
@@ -18,25 +18,25 @@ _SHOWN_POINTS = 3000
 @dataclass
 class Digest:
     folder: Path
-    record: dict[str, Any]
+    record: RunRecord
     score: Score  # from the samples, so that a killed run has one too
     timeline: Thinned
-    weakest_row: dict[str, Any] | None
+    weakest_row: RowResult | None
     weakest_timeline: Thinned
     points: dict[str, Floats] = field(default_factory=dict)  # an even choice of the lit samples
 
     @property
-    def test(self) -> dict[str, Any] | None:
-        return self.record.get("test")
+    def test(self) -> TestRecord | None:
+        return self.record.test
 
 
 def digest(folder: Path) -> Digest:
     record = read_record(folder)
     score, lit, end_s = _totals(folder / SAMPLES)
-    score.late_updates = record.get("results", {}).get("late_updates", 0)
-    rows = [row for row in record.get("test", {}).get("rows", ()) if row["counts"]]
-    weakest = min(rows, key=lambda row: row["mppt_efficiency"], default=None)
-    window = (weakest["start_s"], weakest["end_s"]) if weakest else (0.0, 0.0)
+    score.late_updates = record.results.late_updates if record.results else 0
+    rows = [row for row in record.test.rows if row.counts] if record.test else []
+    weakest = min(rows, key=lambda row: row.mppt_efficiency, default=None)
+    window = (weakest.start_s, weakest.end_s) if weakest else (0.0, 0.0)
     result = Digest(folder, record, score, Thinned(0.0, end_s), weakest, Thinned(*window))
 
     stride, seen, chosen = lit // _SHOWN_POINTS + 1, 0, []

@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined, UndefinedError
@@ -18,12 +17,13 @@ from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions
 from ...emulator.models.store import model_from_dict
 from ...emulator.writers.atomic import write_text
-from ..formats import duration_text, energy_text, percent_text
-from ..plots.mppt import rows_figure
-from ..plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure
-from ..runs.folder import RECORD, REPORT, SAMPLES
-from ..runs.samples import read_shade
+from ..bench.folder import RECORD, REPORT, SAMPLES
+from ..bench.formats import duration_text, energy_text, percent_text
+from ..bench.record_json import to_json
+from ..bench.samples import read_shade
 from .digest import Digest, digest
+from .plots.mppt import rows_figure
+from .plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure
 
 _CURVES_AT = (1.0, 0.6, 0.25)  # shares of the highest power on offer, at which a curve is drawn behind the points
 
@@ -51,8 +51,8 @@ def _single(run: Digest) -> str:
     figures = {}
     if run.timeline:
         figures["timeline"] = timeline_figure(run.timeline, with_weather=not run.test)
-    if run.test and run.test["rows"]:
-        figures["rows"] = rows_figure([("Rows", run.test["rows"])], run.test["min_efficiency"])
+    if run.test and run.test.rows:
+        figures["rows"] = rows_figure([("Rows", run.test.rows)], run.test.min_efficiency)
     if run.weakest_timeline:
         figures["weakest"] = timeline_figure(run.weakest_timeline, with_weather=False)
     if run.points and not run.test:
@@ -66,25 +66,25 @@ def _comparison(runs: list[Digest]) -> str:
         names = [str(run.folder) for run in runs]
     named = list(zip(names, runs, strict=True))
     figures = {}
-    if tests := [(name, run.test["rows"]) for name, run in named if run.test and run.test["rows"]]:
+    if tests := [(name, run.test.rows) for name, run in named if run.test and run.test.rows]:
         figures["rows"] = rows_figure(tests)
     if timelines := [(name, run.timeline) for name, run in named if run.timeline]:
         figures["timeline"] = compared_timelines_figure(timelines)
     rows: dict[str, list[float | None]] = {}
     for index, run in enumerate(runs):
-        for row in run.test["rows"] if run.test else ():
-            rows.setdefault(row["name"], [None] * len(runs))[index] = row["mppt_efficiency"]
-    aspects = {
-        "module": [run.record["model"] for run in runs],
-        "profile or test": [run.test["plan"] if run.test else run.record["profile"] for run in runs],
-        "source": [run.record["instrument"]["identity"] for run in runs],
+        for row in run.test.rows if run.test else ():
+            rows.setdefault(row.name, [None] * len(runs))[index] = row.mppt_efficiency
+    aspects: dict[str, list[object]] = {
+        "module": [run.record.model for run in runs],
+        "profile or test": [run.test.plan if run.test else run.record.profile for run in runs],
+        "source": [run.record.instrument and run.record.instrument.identity for run in runs],
     }
     differences = [aspect for aspect, values in aspects.items() if any(value != values[0] for value in values)]
     return _render("comparison.html", figures, runs=named, rows=rows, differences=differences)
 
 
 def _typical_curves(run: Digest) -> dict[str, Curve]:
-    model, points = model_from_dict(run.record["model"]), run.points
+    model, points = model_from_dict(run.record.model), run.points
     offered, curves, drawn_at = points["pmp_W"], {}, list[float]()
     for share in _CURVES_AT:
         index = int(np.argmin(np.abs(offered - share * offered.max())))
@@ -96,7 +96,7 @@ def _typical_curves(run: Digest) -> dict[str, Curve]:
     return curves
 
 
-def _render(template: str, figures: dict[str, Figure], **values: Any) -> str:
+def _render(template: str, figures: dict[str, Figure], **values: object) -> str:
     environment = Environment(
         loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
@@ -104,6 +104,7 @@ def _render(template: str, figures: dict[str, Figure], **values: Any) -> str:
         duration=duration_text,
         energy=energy_text,
         percent=percent_text,
+        as_json=to_json,
         pretty=lambda value: json.dumps(value, indent=2, ensure_ascii=False),
     )
     return environment.get_template(template).render(

@@ -1,15 +1,17 @@
 """What the live page shows and may change, apart from HTTP."""
 
 from collections import deque
-from typing import Any
 
 from ...emulator.control.stage import Sample
 from ...emulator.control.survey import check_conditions
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions
+from ...emulator.json_object import JsonObject
 from ...emulator.models.array import Array
 from ...profiles.bounds import checked_conditions
-from ..runs.run import Run
+from ..bench.record import Outcome
+from ..bench.record_json import to_json
+from ..bench.run import Run
 from .steering import Steering
 
 _HISTORY = 3000  # samples: five minutes at the usual rate
@@ -23,7 +25,7 @@ class Panel:
         self._run, self._array, self._steering = run, array, steering
         self._samples: deque[Sample] = deque(maxlen=_HISTORY)
         self._energies_Ws = (0.0, 0.0)  # on offer, drawn
-        self._drawing: tuple[Conditions | None, dict[str, Any]] = (None, {})
+        self._drawing: tuple[Conditions | None, JsonObject] = (None, {})
 
     def see(self, sample: Sample) -> None:
         self._samples.append(sample)
@@ -33,17 +35,17 @@ class Panel:
             self._energies_Ws = (offered + sample.pmp * sample.duration_s, drawn + power * sample.duration_s)
 
     @property
-    def outcome(self) -> dict[str, Any] | None:
+    def outcome(self) -> Outcome | None:
         """None while the run goes on."""
-        outcome = self._run.record.get("outcome")
-        return outcome if outcome and outcome["status"] != "running" else None
+        outcome = self._run.record.outcome
+        return outcome if outcome and outcome.status != "running" else None
 
-    def state(self, since_s: float) -> dict[str, Any]:
+    def state(self, since_s: float) -> JsonObject:
         samples, (offered, drawn) = self._samples.copy(), self._energies_Ws
-        state = {
+        state: JsonObject = {
             "module": self._array.name,
             "source": self._run.source.identity + " (simulated)" * self._run.in_process,
-            "outcome": self.outcome,
+            "outcome": self.outcome and to_json(self.outcome),
             "paused": self._steering.paused,
             "overridden": bool(self._steering.overrides),
             "efficiency": drawn / offered if offered else None,
@@ -58,7 +60,7 @@ class Panel:
             state["curve"] = self._curve(last.conditions)
         return state
 
-    def change(self, request: Any) -> None:
+    def change(self, request: object) -> None:
         """All of a request or none of it. InputError for anything that the run's limits do not allow."""
         known = {*Conditions._fields, "paused", "follow"}
         if not isinstance(request, dict) or not request.keys() <= known:
@@ -87,7 +89,7 @@ class Panel:
         groups = modules * self._array.groups_per_module
         return groups if groups <= _MOST_GROUP_SLIDERS else modules
 
-    def _curve(self, conditions: Conditions) -> dict[str, Any]:
+    def _curve(self, conditions: Conditions) -> JsonObject:
         if self._drawing[0] != conditions:
             table = self._array.curve_at(conditions).table(128)
             self._drawing = conditions, {"voltage": table.voltage.tolist(), "current": table.current.tolist()}

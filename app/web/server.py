@@ -15,7 +15,7 @@ from aiohttp.typedefs import Handler
 
 from ...emulator.errors import InputError
 from ...emulator.models.array import Array
-from ..runs.run import Run
+from ..bench.run import Run
 from .panel import Panel
 from .steering import Steering
 

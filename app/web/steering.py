@@ -1,9 +1,9 @@
 """A profile that the live page can pause and override."""
 
 import math
-from typing import Any
 
 from ...emulator.interfaces import Conditions, Profile
+from ...emulator.json_object import JsonObject
 
 
 class Steering(Profile):
@@ -14,7 +14,7 @@ class Steering(Profile):
 
     def __init__(self, profile: Profile) -> None:
         self.profile, self.name, self.duration_s = profile, profile.name, profile.duration_s
-        self.overrides: dict[str, Any] = {}  # by the field names of Conditions
+        self.overrides: JsonObject = {}  # by the field names of Conditions
         self.paused = False
         self.underlying: Conditions | None = None
         self._last_s = self._paused_s = 0.0

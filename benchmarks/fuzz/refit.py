@@ -14,8 +14,8 @@ import atheris
 import numpy as np
 
 with atheris.instrument_imports(include=["pvemu.emulator.fits.sweep"]):
-    from pvemu.app import refit_outcome
-    from pvemu.app.refit_output import summary
+    from pvemu.app.bench import refits
+    from pvemu.app.cli.refit_output import summary
     from pvemu.emulator import InputError, PvemuWarning, Sweep
     from pvemu.emulator.models.store import model_from_dict
     from pvemu.emulator.readers.matrix import read_matrix
@@ -24,17 +24,17 @@ MATRIX = b"G,T,Isc,Voc,Imp,Vmp\n200,15,1.6,31.5,1.5,27\n1000,25,8.2,32.9,7.6,26.
 FOLDER = tempfile.TemporaryDirectory()
 
 
-def spoilt_matrix(edits: list[bytes]) -> refit_outcome.Outcome:
+def spoilt_matrix(edits: list[bytes]) -> refits.Outcome:
     text = bytearray(MATRIX)
     for place, length, byte in edits:
         start = place * len(text) // 256
         text[start : start + length % 3] = [byte if length > 127 else b"0123456789.,-e\n "[byte % 16]]
     path = Path(FOLDER.name, "matrix.csv")
     path.write_bytes(text)
-    return refit_outcome.refitted(None, read_matrix(path))
+    return refits.refitted(None, read_matrix(path))
 
 
-def spoilt_sweep(choice: int, edits: list[bytes]) -> refit_outcome.Outcome:
+def spoilt_sweep(choice: int, edits: list[bytes]) -> refits.Outcome:
     volts = np.linspace(0, 1.02, 5 + choice // 6)
     points = np.array([volts, 1 - 0.02 * volts - np.exp(18 * (volts - 1))])
     for place, how, value in edits:
@@ -43,8 +43,8 @@ def spoilt_sweep(choice: int, edits: list[bytes]) -> refit_outcome.Outcome:
         row[part] = row[part] * (value - 64) / 128 if how & 4 else (value - 64) / 128
     sweep = Sweep(30 * points[0], 8 * points[1], 800, 45)
     if choice % 3 == 0:
-        return refit_outcome.as_measured(sweep)
-    return refit_outcome.refitted(None, sweep, model="single" if choice % 3 == 1 else "double")
+        return refits.as_measured(sweep)
+    return refits.refitted(None, sweep, model="single" if choice % 3 == 1 else "double")
 
 
 def one_input(data: bytes) -> None:

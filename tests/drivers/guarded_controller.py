@@ -7,7 +7,7 @@ import sys
 import threading
 import time
 
-from pvemu.app.connect import connect
+from pvemu.app.bench.connect import connect
 from pvemu.drivers import Protection
 from pvemu.drivers.check import sample_curve
 

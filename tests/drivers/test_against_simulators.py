@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from pvemu.app.connect import connect
+from pvemu.app.bench.connect import connect
 from pvemu.drivers import Protection
 from pvemu.emulator import Array, Datasheet, InputError, LinkError, fit_datasheet, save_model
 from pvemu.emulator.control.failsafe import switch_off

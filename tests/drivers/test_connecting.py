@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pvemu.app.connect import connect
+from pvemu.app.bench.connect import connect
 from pvemu.drivers import Channel, Options, all_drivers, attach, registry
 from pvemu.drivers.links import Address, parse_address
 from pvemu.drivers.lock import lock_identity

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pvemu.app.connect import connect
+from pvemu.app.bench.connect import connect
 from pvemu.drivers import Channel, guard_process
 from pvemu.drivers.guard import Guard, Orders
 from pvemu.drivers.links import parse_address

@@ -6,7 +6,7 @@ import numpy as np
 import pvlib
 import pytest
 
-from pvemu.app.connect import connect
+from pvemu.app.bench.connect import connect
 from pvemu.emulator import InputError, InstrumentError, OutputNotOff, PvemuError, SafetyStop
 from pvemu.emulator.curves import Parameters, PointCurve
 from pvemu.emulator.curves.single_diode import DiodeCurve

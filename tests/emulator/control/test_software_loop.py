@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from pvemu.app.connect import connect
-from pvemu.app.runs.remarks import remarks_on
+from pvemu.app.bench.connect import connect
+from pvemu.app.bench.remarks import remarks_on
 from pvemu.emulator import Array, Datasheet, InputError, StandardGenerator, fit_datasheet
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop

@@ -1,0 +1,62 @@
+"""The bench file: a source, its limits and defaults for any flag, in TOML."""
+
+import os
+import tomllib
+from dataclasses import fields
+from difflib import get_close_matches
+from pathlib import Path
+
+from ...emulator.errors import InputError
+from ...emulator.readers.text import read_text
+from ...profiles.options import ProfileOptions
+from .arrays import ARRAY_KEYS
+from .settings import SETTING_NAMES, Flags
+
+FORMAT_VERSION = 1
+KEYS = (
+    *SETTING_NAMES,
+    *ARRAY_KEYS,
+    *(field.name for field in fields(ProfileOptions)),
+    *("channel", "module", "profile", "irradiance", "temperature", "duration", "out", "yes", "web", "min_efficiency"),
+)
+_MAY_BE_FILES = ("module", "profile", "driver", "load")
+_MAX_BYTES = 100_000
+
+
+def read_bench_file(path: str | os.PathLike[str]) -> Flags:
+    """Its values by flag name, with underscores. Files that it names are looked for beside it first."""
+    try:
+        table = tomllib.loads(read_text(Path(path), _MAX_BYTES))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        remedy = "Text goes in quotes, a Windows path in single quotes, and numbers take a decimal point"
+        raise InputError(f"{path} is not valid TOML: {error}. {remedy}.") from error
+    values = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
+    if len(values) < len(table):
+        raise InputError(f"{path} gives one setting twice, in two spellings. Remove one.")
+    version = values.pop("format_version", FORMAT_VERSION)
+    if str(version) != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path} is a bench file of format version {version}, and this pvemu reads {FORMAT_VERSION}. Upgrade pvemu."
+        )
+    for key, value in values.items():
+        if key not in KEYS:
+            hint = "".join(f" Did you mean {close}?" for close in get_close_matches(key, KEYS, n=1))
+            raise InputError(f"{path} has an unknown key, {key}.{hint} Keys are the flags of `pvemu run`.")
+        if isinstance(value, dict) != (key == "options") or (isinstance(value, list) and key != "shade"):
+            shape = "a table, under [options]" if key == "options" else "a single value"
+            raise InputError(f"In {path}, {key} must be {shape}.")
+    # A table in TOML swallows the lines after it, and a limit that ended up there must not pass unnoticed.
+    for key in values.get("options", {}).keys() & (set(KEYS) - {"channel"}):
+        raise InputError(f"In {path}, {key} stands under [options]. Move it above that line.")
+    for key in values.keys() & _MAY_BE_FILES:
+        values[key] = _beside(Path(path).parent, str(values[key]))
+    return values
+
+
+def _beside(folder: Path, text: str) -> str:
+    file, marker, rest = text.partition(".py:")
+    candidate = folder / (file + marker[:-1])
+    try:
+        return f"{candidate}{marker[-1:]}{rest}" if candidate.is_file() else text
+    except (OSError, ValueError):
+        return text

@@ -1,0 +1,163 @@
+"""From what a user calls an instrument (an address, `sim` or `sim:NAME`) to its driver, locked and ready."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Self
+
+from ...drivers import attach
+from ...drivers.channel import Channel
+from ...drivers.check import sample_curve
+from ...drivers.driver import Driver, Options, Role
+from ...drivers.guard import Guard, NoGuard, Orders
+from ...drivers.links import open_link, parse_address
+from ...drivers.lock import lock_address, lock_identity
+from ...drivers.registry import find_driver
+from ...drivers.wire_log import WireLog
+from ...emulator.clock import Clock, VirtualClock, WallClock
+from ...emulator.control.software_loop import SoftwareSource
+from ...emulator.errors import InputError
+from ...emulator.interfaces import Source, Supply, Tracer
+
+if TYPE_CHECKING:  # a run on real instruments needs no simulator
+    from ...sim import Fault, SimulatedInstrument
+
+Teller = Callable[[Iterable[str], Iterable[str]], None]  # shows notes and warnings
+
+_DEFAULT_SIMULATORS = {"source": "keysight-pv8900", "tracer": "iv-swinger2", None: "keysight-pv8900"}
+
+
+class Connection:
+    """An instrument with its clock. Closing it switches nothing."""
+
+    def __init__(
+        self,
+        channel: Channel,
+        driver: Driver,
+        identity: str,
+        options: Options,
+        cleanup: ExitStack,
+        simulated: "SimulatedInstrument | None" = None,
+        resource: str | None = None,
+    ) -> None:
+        instrument = attach.create(channel, driver, identity, options)
+        self.instrument = SoftwareSource(instrument) if isinstance(instrument, Supply) else instrument
+        self.role = driver.role
+        self.clock = channel.clock
+        self.driver = driver.name
+        self.simulated = simulated  # the simulated instrument, if it is in this process
+        self.channel = channel
+        self.warnings: tuple[str, ...] = ()
+        if not driver.matches(identity):
+            self.warnings = (f"The driver {driver.name} was not written for {identity}.",)
+        self._orders = resource and Orders(
+            resource, driver.name, identity, dict(options), os.getpid(), getattr(driver, "description", None)
+        )
+        self._cleanup = cleanup.pop_all()
+
+    @property
+    def source(self) -> Source:
+        assert isinstance(self.instrument, Source)
+        return self.instrument
+
+    @property
+    def tracer(self) -> Tracer:
+        assert isinstance(self.instrument, Tracer)
+        return self.instrument
+
+    def guard(self) -> NoGuard:
+        """A context manager, to be held while the output may be on. Call its `beat()`; stop if it has `fired`."""
+        has_watchdog = isinstance(self.instrument, Source) and self.instrument.spec.has_watchdog
+        return Guard(self._orders, self.channel) if self._orders and not has_watchdog else NoGuard()
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()
+
+
+def is_simulated(resource: str) -> bool:
+    """Whether this names a simulated instrument in this process."""
+    return resource.strip().lower().partition(":")[0] == "sim"
+
+
+def connect(
+    resource: str,
+    *,
+    role: Role | None = "source",
+    driver: str | None = None,
+    options: Mapping[str, object] | None = None,
+    load: object = None,
+    device: object = None,
+    clock: Clock | None = None,
+    seed: int = 0,
+    faults: "Sequence[Fault] | None" = None,
+    wire_log: str | Path | None = None,
+    tell: Teller | None = None,
+) -> Connection:
+    """Reach and identify an instrument, changing nothing on it. A role of None takes a source or a tracer."""
+    settings = Options({key: str(value) for key, value in (options or {}).items() if value is not None})
+    chosen = find_driver(str(driver), role) if driver else None
+    if chosen:
+        attach.refuse_unknown_options(chosen, settings)
+    with ExitStack() as cleanup:
+        log = WireLog(wire_log) if wire_log else None
+        if log:
+            cleanup.callback(_close_log, log, tell)
+        if is_simulated(resource):
+            from ...sim import SimLink
+
+            clock = clock or VirtualClock()
+            own_driver, simulated = _simulate(resource, role, clock, load, device, seed)
+            chosen = chosen or own_driver
+            channel = Channel(SimLink(simulated, clock, faults), clock, log)
+            cleanup.callback(channel.close)
+            identity = attach.identify(channel, chosen, settings, resource)
+            return Connection(channel, chosen, identity, settings, cleanup, simulated)
+
+        address = parse_address(resource)
+        if load is not None or device is not None or faults:
+            raise InputError(f"A load is for `sim` only. For {resource}, leave it out or give it to `pvemu sim serve`.")
+        cleanup.enter_context(lock_address(address))
+        channel = Channel(open_link(address, settings.number("timeout", 2.0, 0.05, 600)), clock or WallClock(), log)
+        cleanup.callback(channel.close)
+        if chosen:
+            identity = attach.identify(channel, chosen, settings, address.target)
+        else:
+            chosen, identity = attach.detect(channel, role, settings, address)
+        cleanup.enter_context(lock_identity(address, identity))
+        return Connection(channel, chosen, identity, settings, cleanup, resource=address.target)
+
+
+def _close_log(log: WireLog, tell: Teller | None) -> None:
+    log.close()
+    if log.error and tell:
+        with suppress(OSError):  # the terminal may be gone
+            tell((), [f"The wire log {log.path} ends early: {log.error.strerror or log.error}."])
+
+
+def _simulate(
+    resource: str, role: Role | None, clock: Clock, load: object, device: object, seed: int
+) -> "tuple[Driver, SimulatedInstrument]":
+    from ... import sim
+
+    _, name, model = [*resource.strip().split(":", 2), "", ""][:3]
+    name = name.lower() or _DEFAULT_SIMULATORS[role]
+    names = [*(sim.SOURCE_NAMES if role != "tracer" else ()), *(sim.TRACER_NAMES if role != "source" else ())]
+    if name not in names:
+        raise InputError(
+            f"There is no simulated {role or 'instrument'} called {name!r}. There are: {', '.join(names)}."
+        )
+    if role is None and name in sim.TRACER_NAMES and device is None:  # it is only being checked
+        device = sample_curve(12.0, 1.0)
+    if isinstance(load, str):
+        load = sim.make_load(load, seed)
+    return find_driver(name), sim.create_instrument(
+        name, clock, load=load, device=device, seed=seed, model=model or None
+    )

@@ -1,0 +1,100 @@
+"""The run folder: run.json, samples.csv and report.html."""
+
+import json
+from collections.abc import Callable
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from ...emulator.errors import InputError
+from ...emulator.readers.text import read_text
+from ...emulator.writers.atomic import write_text
+from .record import RunRecord
+from .record_json import from_json, to_json
+from .samples import SampleLog
+
+FORMAT = "pvemu-run"
+FORMAT_VERSION = 1
+RECORD, SAMPLES, REPORT = "run.json", "samples.csv", "report.html"
+_RESERVE = ".reserve"  # disk space kept back, so that run.json can say why a run stopped even when the disk is full
+_MAX_RECORD_BYTES = 50_000_000
+_ALWAYS_WRITTEN = ("module", "model", "started", "settings", "instrument", "highest", "protection", "outcome")
+
+
+def check_unused(path: Path) -> None:
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file. Give --out a folder.")
+    if any((path / name).exists() for name in (RECORD, SAMPLES, REPORT)):
+        raise InputError(f"{path} already holds a run, and nothing is overwritten. Give --out another folder.")
+
+
+def choose_folder(out: Path | None, may_be_used: bool = False) -> Callable[[], Path]:
+    """Refuses a used folder now. The default one is made only when the run really begins."""
+    if out is None:
+        return _new_default_folder
+    if not may_be_used:
+        check_unused(out)
+    return lambda: out
+
+
+def _new_default_folder() -> Path:
+    """runs/DATE_TIME under the working folder, made here so that two runs in one second get two."""
+    stamp = datetime.now().strftime("%Y-%m-%d_%H%M%S")
+    for number in count(1):
+        path = Path("runs", stamp if number == 1 else f"{stamp}_{number}")
+        try:
+            path.parent.mkdir(exist_ok=True)
+            if not path.exists():
+                path.mkdir()
+                break
+        except OSError as error:
+            if not path.exists():
+                raise InputError(f"Cannot make {path}: {error.strerror}. Give --out another folder.") from error
+    return path
+
+
+class RunFolder:
+    """Writes as the run goes. `record` is run.json's content, and `save` writes it anew."""
+
+    def __init__(self, path: Path, record: RunRecord) -> None:
+        self.path = path
+        self.record = record
+        try:
+            path.mkdir(parents=True, exist_ok=True)
+            self.samples = SampleLog(path / SAMPLES)
+            self.save()
+            (path / _RESERVE).write_bytes(bytes((path / RECORD).stat().st_size + 65536))
+        except OSError as error:
+            raise InputError(f"Cannot write in {path}: {error.strerror}. Give --out another folder.") from error
+
+    def save(self) -> None:
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **to_json(self.record)}
+        write_text(self.path / RECORD, json.dumps(content, indent=2, allow_nan=False) + "\n")
+
+    def close(self) -> None:
+        (self.path / _RESERVE).unlink(missing_ok=True)
+        self.save()
+        self.samples.close()
+
+
+def read_record(folder: Path) -> RunRecord:
+    path = folder / RECORD
+    if not path.is_file():
+        raise InputError(f"{folder} is not a run folder: there is no {RECORD} in it.")
+    try:
+        record = json.loads(read_text(path, _MAX_RECORD_BYTES))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path} is damaged: {error}.") from error
+    if not isinstance(record, dict) or record.get("format") != FORMAT:
+        raise InputError(f"{path} was not written by a pvemu run.")
+    if record.get("format_version") != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {record.get('format_version')}, and this pvemu reads {FORMAT_VERSION}. "
+            "Upgrade pvemu."
+        )
+    for key in (key for key in _ALWAYS_WRITTEN if record.get(key) is None):
+        raise InputError(f"{path} is incomplete or was edited: it has no {key}.")
+    try:
+        return from_json(RunRecord, record)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{path} is incomplete or was edited ({error}).") from error

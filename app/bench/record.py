@@ -1,0 +1,177 @@
+"""What run.json holds. Each field is a key of the same name; `record_json` writes and reads them."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from ...emulator.control.limits import Envelope
+from ...emulator.control.score import Score
+from ...emulator.interfaces import Model, Profile, Protection, Source
+from ...emulator.json_object import JsonObject
+from .record_json import from_json, optional, to_json
+from .settings import Settings
+
+Verdict = Literal["incomplete", "measured", "pass", "fail"]
+
+
+@dataclass(kw_only=True)
+class Figures:
+    """What a run, or a row of a test, scored. Efficiencies are fractions."""
+
+    energy_available_Wh: float = 0.0
+    energy_drawn_Wh: float = 0.0
+    mppt_efficiency: float = 0.0
+    updates: int = 0
+    late_updates: int = 0
+    uploads: int = 0
+    duration_s: float = 0.0
+    mean_curve_error: float | None = optional()  # of a software loop, in V/Voc and I/Isc
+    off_curve_share: float | None = optional()
+
+    @staticmethod
+    def of(score: Score) -> "Figures":
+        return from_json(Figures, score.to_dict())
+
+
+@dataclass(kw_only=True)
+class RowFacts:
+    """What a test's plan says of a row. Each kind of test has its own."""
+
+    power_percent: float | None = optional()  # of the power at STC
+    vmp_V: float | None = optional()
+    irradiance_W_m2: float | None = optional()
+    table: str | None = optional()
+    slope_W_m2_s: float | None = optional()
+    repetitions: int | None = optional()
+    peaks: int | None = optional()
+    shade: list[float] | None = optional()
+
+
+@dataclass(kw_only=True)
+class RowFindings:
+    """What was seen during a row, besides its energy."""
+
+    time_to_peak_s: float | None = optional(written_with="peaks")  # None: never
+    starts: int | None = optional()
+    start_W_m2: float | None = optional(written_with="starts")
+    stop_W_m2: float | None = optional(written_with="starts")
+    remark: str | None = optional()
+
+
+@dataclass(kw_only=True)
+class _Named:
+    name: str
+
+
+@dataclass(kw_only=True)
+class RowResult(RowFindings, Figures, RowFacts, _Named):
+    """One finished row of a test."""
+
+    start_s: float = 0.0  # of the scored part, on the run's timeline
+    end_s: float = 0.0
+    period_s: float = 0.0  # between updates
+    counts: bool = True  # towards the overall figure
+
+
+@dataclass(kw_only=True)
+class TestRecord:
+    """A test's rows so far, and what follows from them."""
+
+    __test__ = False  # not one of pytest's
+
+    kind: str
+    verdict: Verdict
+    verdict_text: str
+    mppt_efficiency: float
+    european_efficiency: float | None = optional()
+    cec_efficiency: float | None = optional()
+    min_efficiency: float | None
+    figures: dict[str, float]  # labelled for people; the fields above are for programs
+    rows: list[RowResult]
+    method: list[str]
+    plan: list[list[object]] = optional(list)  # equal for two tests whose rows can be merged or compared
+
+
+@dataclass(kw_only=True)
+class Whereabouts:
+    """What `--json` adds to the figures of any run."""
+
+    run_dir: str
+    report: str
+    notes: list[str]
+    warnings: list[str]
+
+
+@dataclass(kw_only=True)
+class TestResult(Whereabouts, TestRecord):
+    """What `pvemu mppt-test --json` prints, and `mppt_test` returns."""
+
+
+@dataclass(kw_only=True)
+class Instrument:
+    """The source, with the figures of its SourceSpec. A rating that has no bound is None."""
+
+    identity: str
+    driver: str
+    simulated: bool
+    kind: str
+    max_voltage: float | None = optional()
+    max_current: float | None = optional()
+    max_power: float | None = optional()
+    min_period_s: float
+    voltage_resolution: float
+    current_resolution: float
+    has_watchdog: bool
+    notes: tuple[str, ...]
+
+    @staticmethod
+    def of(source: Source, driver: str, simulated: bool) -> "Instrument":
+        bounded = {name: value for name, value in to_json(source.spec).items() if value != math.inf}
+        return from_json(Instrument, {"identity": source.identity, "driver": driver, "simulated": simulated, **bounded})
+
+
+@dataclass
+class Outcome:
+    status: Literal["running", "completed", "stopped", "interrupted", "fault"]
+    reason: str
+    output_off: bool | None = None  # True once it is confirmed, False if that failed
+
+
+@dataclass(kw_only=True)
+class RunRecord:
+    """The parts that are None are filled in as the run begins and ends."""
+
+    kind: Literal["run", "mppt-test"] = "run"
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    command: str | None = optional()
+    inputs: dict[str, str] = optional(dict)  # the flags that chose the module and the profile
+    module: str = ""
+    profile: str | None = None
+    model: JsonObject = field(default_factory=dict)
+    version: str | None = optional()
+    started: str | None = optional()
+    settings: Settings | None = optional()
+    instrument: Instrument | None = optional()
+    highest: Envelope | None = optional()
+    protection: Protection | None = optional()
+    outcome: Outcome | None = optional()
+    ended: str | None = optional()
+    results: Figures | None = optional()
+    test: TestRecord | None = optional()
+
+    @staticmethod
+    def of(model: Model, profile: Profile | None = None) -> "RunRecord":
+        """With what is emulated, and what was assumed or is doubtful about it."""
+        return RunRecord(
+            module=model.name,
+            profile=profile.name if profile else None,
+            model=model.to_dict(),
+            notes=list(dict.fromkeys([*getattr(model, "notes", ()), *(profile.notes if profile else ())])),
+            warnings=list(dict.fromkeys([*getattr(model, "warnings", ()), *(profile.warnings if profile else ())])),
+        )
+
+
+def timestamp() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")

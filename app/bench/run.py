@@ -1,0 +1,225 @@
+"""One run on one source. Every command, and Bench, goes through here, so all fail safe in the same way."""
+
+import atexit
+import math
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack, suppress
+from importlib.metadata import version
+from pathlib import Path
+from types import TracebackType
+from typing import TYPE_CHECKING, Self, cast
+
+from ...emulator.clock import VirtualClock
+from ...emulator.control.limits import Envelope, Limits
+from ...emulator.control.loop import Loop
+from ...emulator.control.score import Score
+from ...emulator.control.stage import Sample, Stage
+from ...emulator.control.survey import survey
+from ...emulator.errors import InputError, OutputNotOff, PvemuError, SafetyStop
+from ...emulator.interfaces import Source
+from .connect import Teller, connect
+from .folder import REPORT, RunFolder
+from .pacing import update_period_s
+from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
+from .remarks import remarks_on
+from .settings import Settings
+from .signals import stop_on_signals
+
+if TYPE_CHECKING:  # a run on real instruments needs no simulator
+    from ...sim import Fault, SimulatedSource
+    from ...sim.physics.output import Output
+
+_CYCLES_PER_TRACKER_STEP = 4  # of a software loop, which a faster tracker outruns
+
+
+class Run:
+    """`with Run(settings) as run:` connect; then `check` the stages, `begin`, and `play` them.
+
+    Leaving the block switches the output off, confirms it, and completes the run folder with the reason.
+    """
+
+    source: Source
+    limits: Limits
+    envelope: Envelope
+
+    def __init__(
+        self,
+        settings: Settings,
+        record: RunRecord | None = None,
+        tell: Teller | None = None,
+        faults: "Sequence[Fault] | None" = None,
+    ) -> None:
+        self.settings = settings
+        self.loop: Loop | None = None
+        self.folder: RunFolder | None = None
+        self.record = record or RunRecord()
+        self.watchers: list[Callable[[Sample], None]] = []  # they run inside the loop, so they must be quick
+        self.stopped_by: str | None = None
+        self._tell, self._faults = tell, faults
+        self._stack = ExitStack()
+        self._finished = False
+
+    def __enter__(self) -> Self:
+        settings = self.settings
+        with ExitStack() as stack:
+            self._signals = stack.enter_context(stop_on_signals())
+            self.connection = stack.enter_context(
+                connect(
+                    settings.source,
+                    driver=settings.driver,
+                    options=settings.options,
+                    load=settings.load,
+                    seed=settings.seed,
+                    faults=self._faults,
+                    wire_log=settings.wire_log,
+                    tell=self._tell,
+                )
+            )
+            self.source = self.connection.source
+            self.limits = Limits(self.source.spec, settings.max_voltage or math.inf, settings.max_current or math.inf)
+            if settings.speed == "max" and not self.in_process:
+                raise InputError("--speed max is for --source sim. Give a real source a number, such as --speed 60.")
+            self.remark(self.source.spec.notes, self.connection.warnings)
+            if self.in_process and settings.load is None and self.source.spec.kind == "software":
+                self._slow_the_default_tracker()
+            self._stack = stack.pop_all()
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.hold_signals()
+        with self._stack:
+            self.finish(error)
+            if error:  # the guard, the connection and the signal trap must all see how the block ended
+                raise error
+
+    @property
+    def in_process(self) -> bool:
+        return self.connection.simulated is not None
+
+    @property
+    def speed(self) -> float:
+        """Profile seconds per second of the bench's clock. A simulated bench speeds up as a whole instead."""
+        return 1.0 if self.in_process else float(self.settings.speed or 1.0)
+
+    @property
+    def whereabouts(self) -> Whereabouts:
+        assert self.folder is not None
+        path, record = self.folder.path, self.record
+        return Whereabouts(run_dir=str(path), report=str(path / REPORT), notes=record.notes, warnings=record.warnings)
+
+    def hold_signals(self) -> None:
+        """From here on nothing may cut the shutdown short. A signal is raised after it."""
+        self._signals.hold()
+
+    def remark(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+        """Keep these for the report and show them, each once."""
+        new_notes = [note for note in notes if note not in self.record.notes]
+        new_warnings = [warning for warning in warnings if warning not in self.record.warnings]
+        self.record.notes += new_notes
+        self.record.warnings += new_warnings
+        if self._tell:
+            with suppress(OSError):  # the terminal may be gone
+                self._tell(new_notes, new_warnings)
+
+    def period_s(self, length_s: float = math.inf, wanted_s: float | None = None) -> float:
+        """The time between updates, for a stage of this length in profile time."""
+        return update_period_s(self.source.spec, self.settings.rate, length_s / self.speed, wanted_s)
+
+    def check(self, stages: Sequence[Stage], interactive: bool = False) -> None:
+        """Look through the whole run, and choose the protection levels. Sends nothing.
+
+        A simulation runs flat out, unless it is endless or `interactive`, or --speed says otherwise.
+        """
+        self.envelope = survey(stages, self.source, self.limits)
+        self.limits = self.limits.protecting(self.envelope)
+        spec, speed, rate = self.source.spec, self.settings.speed, self.settings.rate
+        if isinstance(clock := self.connection.clock, VirtualClock):
+            clock.pace(None if speed == "max" else speed or (1.0 if interactive else None))
+        if self.speed != 1:
+            self.remark([f"Played {self.speed:g} times as fast. Times and energies are the profile's."])
+        if rate is not None and rate * spec.min_period_s > 1 + 1e-9:
+            self.remark(warnings=[f"The source manages {1 / spec.min_period_s:.3g} updates a second, not {rate:g}."])
+
+    def begin(self, folder: Path | None, start_s: float = 0.0) -> None:
+        """Write `record` to the run folder, and start the guard. The output goes on with the first `play`."""
+        record = self.record
+        record.version, record.started = version("pvemu"), record.started or timestamp()
+        record.settings = self.settings.as_recorded()
+        record.instrument = Instrument.of(self.source, self.connection.driver, self.in_process)
+        record.highest, record.protection = self.envelope, self.limits.protection
+        record.outcome = Outcome("running", "The run is still going, or was killed.")
+        if folder is not None:
+            self.folder = RunFolder(folder, self.record)
+            self.watchers.insert(0, self.folder.samples.append)
+        guard = self._stack.enter_context(self.connection.guard())
+        clock = self.connection.clock
+        self.loop = Loop(self.source, clock, self.limits, self._publish, guard, self.speed, start_s)
+        self.loop.stop_requested = self.stopped_by is not None
+        atexit.register(self.finish)
+
+    def play(self, stage: Stage) -> Score:
+        assert self.loop is not None
+        return self.loop.play(stage)
+
+    def request_stop(self, by: str) -> None:
+        """From any thread: end the run as soon as the loop looks."""
+        self.stopped_by = by
+        if self.loop:
+            self.loop.stop_requested = True
+
+    def save(self) -> None:
+        """Bring run.json up to date in the middle of a run."""
+        try:
+            if self.folder:
+                self.folder.save()
+        except InputError as error:
+            raise SafetyStop(str(error)) from error
+
+    def finish(self, error: BaseException | None = None) -> None:
+        """Output off, then the folder. Only the first call does anything."""
+        if self._finished:
+            return
+        self._finished = True
+        atexit.unregister(self.finish)
+        outcome = _outcome(error or self._signals.caught, self.stopped_by)
+        try:
+            if self.loop:
+                self.loop.shut_down()
+            outcome.output_off = True
+        except OutputNotOff as danger:
+            outcome = Outcome("fault", f"{danger} Before that: {outcome.reason}", output_off=False)
+            raise OutputNotOff(outcome.reason) from error
+        finally:
+            self._complete_folder(outcome)
+
+    def _slow_the_default_tracker(self) -> None:
+        load = f"perturb-observe:rate={1 / (_CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
+        cast("SimulatedSource[Output]", self.connection.simulated).load = load
+        self.remark([f"The simulated tracker is slowed to suit this supply, as by --load {load}."])
+
+    def _publish(self, sample: Sample) -> None:
+        for watch in self.watchers:
+            watch(sample)
+
+    def _complete_folder(self, outcome: Outcome) -> None:
+        self.record.outcome, self.record.ended = outcome, timestamp()
+        if self.loop:
+            self.record.results = Figures.of(self.loop.total)
+            self.remark(*remarks_on(self.loop))
+        try:
+            if self.folder:
+                self.folder.close()
+        except (InputError, OSError) as error:  # must not hide why the run ended, least of all an output left on
+            self.remark(warnings=[f"The run folder could not be completed: {error}"])
+
+
+def _outcome(error: BaseException | None, stopped_by: str | None) -> Outcome:
+    if isinstance(error, KeyboardInterrupt):
+        return Outcome("interrupted", str(error) or "Interrupted.")
+    if error is not None:
+        return Outcome("fault", str(error) if isinstance(error, PvemuError) else f"{type(error).__name__}: {error}")
+    if stopped_by:
+        return Outcome("stopped", f"Switched off from {stopped_by}.")
+    return Outcome("completed", "Ran to its end.")

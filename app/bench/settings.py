@@ -1,0 +1,69 @@
+"""Which source to use and how, from flags, keywords or a bench file."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+from typing import Any, Literal
+
+from ...emulator.errors import InputError
+from .record_json import optional
+
+Flags = Mapping[str, Any]  # by name, with underscores, and unchecked; None means not given
+
+
+@dataclass(frozen=True)
+class Settings:
+    source: str = "sim"
+    driver: str | None = optional()
+    options: Mapping[str, str] = optional(dict)  # the driver's: channel, address, baud, ...
+    load: object = optional()  # LOAD text or an algorithm object; simulation only
+    max_voltage: float | None = optional()  # V
+    max_current: float | None = optional()  # A
+    rate: float | None = optional()  # updates a second
+    speed: float | Literal["max"] | None = optional()
+    seed: int = 0
+    wire_log: str | Path | None = optional()
+
+    def __post_init__(self) -> None:
+        for name in ("max_voltage", "max_current", "rate", "speed"):
+            value = getattr(self, name)
+            if value is not None and (name, value) != ("speed", "max"):
+                object.__setattr__(self, name, positive(value, name))
+        if self.rate is not None and self.rate < 0.01:
+            raise InputError(f"--rate {self.rate:g} is too slow: give 0.01 updates a second or more.")
+        if not isinstance(self.seed, int) or self.seed < 0:
+            raise InputError(f"--seed must be a whole number of 0 or more, not {self.seed!r}.")
+        if not isinstance(self.options, Mapping):
+            raise InputError("A driver's options are a table of names and values, such as {channel = 2}.")
+        object.__setattr__(self, "options", {key: str(value) for key, value in self.options.items()})
+
+    @classmethod
+    def from_flags(cls, flags: Flags) -> "Settings":
+        chosen = {name: flags[name] for name in SETTING_NAMES if flags.get(name) is not None}
+        if flags.get("channel") is not None:
+            chosen["options"] = {**chosen.get("options", {}), "channel": flags["channel"]}
+        return cls(**chosen)
+
+    def as_recorded(self) -> "Settings":
+        """With text in place of objects, as run.json keeps them."""
+        return replace(
+            self,
+            load=None if self.load is None else str(self.load),
+            wire_log=None if self.wire_log is None else str(self.wire_log),
+        )
+
+
+SETTING_NAMES = tuple(setting.name for setting in fields(Settings))
+
+
+def positive(value: object, name: str) -> float:
+    """A finite number above zero, or an error in terms of the flag of that name."""
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError, OverflowError):
+        number = math.nan
+    if not 0 < number < math.inf:
+        also = ", or max" if name == "speed" else ""
+        raise InputError(f"--{name.replace('_', '-')} must be a number above 0{also}, not {value!r}.")
+    return number

@@ -1,0 +1,37 @@
+"""`pvemu demo`."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+import click
+
+from ....profiles import open_profile
+from ...bench.modules import resolve_model
+from ...bench.settings import Settings
+from ..console import json_option, progress
+from ..emulate import emulate
+from ..options.run import out_option
+
+MODULE = "Canadian Solar Inc. CS5P-220M"
+WEATHER = "723170TYA.CSV"  # Greensboro, North Carolina: a TMY3 year that pvlib ships
+DAY = "06-21"
+RATE_HZ = 0.1
+
+
+@click.command(epilog="\b\nExample:\n  pvemu demo --out demo-run")
+@out_option
+@json_option
+def command(out: Path | None, as_json: bool) -> None:
+    """Run the whole job in simulation.
+
+    It fits a module of the CEC library and replays a cloudy day of a TMY3 file through the real driver into a
+    simulated Keysight PV8900, with a perturb-observe tracker attached.
+    """
+    pvlib = find_spec("pvlib")
+    assert pvlib is not None and pvlib.origin is not None
+    with progress("Fitting the module and reading the weather"):
+        module = resolve_model(MODULE)
+        weather = Path(pvlib.origin).parent / "data" / WEATHER
+        profile = open_profile(weather, day=DAY, clouds=True, noct=getattr(module, "noct_temperature", None))
+    inputs = {"module": MODULE, "profile": f"pvlib's {WEATHER}", "day": DAY, "clouds": "True"}
+    emulate(module, profile, Settings(rate=RATE_HZ), out=out, as_json=as_json, inputs=inputs)

@@ -1,0 +1,44 @@
+"""`pvemu mppt-test`."""
+
+import click
+
+from ...bench.record_json import to_json
+from ...mppt.request import KINDS, TestRequest
+from ...mppt.runner import run_test
+from ..console import print_json
+from ..mppt_output import print_test
+from ..options.run import run_flags, run_options
+from ..terminal import TerminalView
+
+_EXAMPLES = """\b
+Examples:
+  pvemu mppt-test dynamic module.toml --source sim --quick --min-efficiency 0.97
+  pvemu mppt-test static en50530:c-si:300:32 --source sim --vmp 26,32,38
+  pvemu mppt-test shading module.toml --source sim --load global-scan
+  pvemu mppt-test dynamic module.toml --bench bench.toml --out night --resume"""
+
+
+@click.command(epilog=_EXAMPLES)
+@click.argument("kind", type=click.Choice(KINDS), metavar="|".join(KINDS))
+@click.argument("module")
+@click.option("--quick", is_flag=True, help="A short form, for daily use.")
+@click.option("--min-efficiency", metavar="F", help="The pass mark, as 0.99 or 99%. Below it the exit status is 1.")
+@click.option("--settle", type=float, metavar="S", help="The unscored wait before each row.")
+@click.option("--measure", type=float, metavar="S", help="static, shading: how long each row is measured.")
+@click.option("--levels", metavar="P,P,...", help="static: % of rated power.  [default: 5,10,20,25,30,50,75,100]")
+@click.option("--vmp", metavar="V,V,...", help="static: MPP voltages.  [default: the module's]")
+@click.option("--tables", metavar="NAME,...", help="dynamic: of low, high and startup.  [default: low,high]")
+@click.option("--resume", is_flag=True, help="Go on with the broken-off test in --out.")
+@run_options
+def command(kind: str, yes: bool, as_json: bool, **options: object) -> None:
+    """Score an MPPT controller on sequences modelled on EN 50530. No conformance is claimed.
+
+    MODULE is as for `run`, or the standard's own generator: en50530:c-si:PMP:VMP or en50530:thin-film:PMP:VMP.
+    """
+    result = run_test(TestRequest.from_flags(kind, run_flags(options)), TerminalView(yes))
+    if as_json:
+        print_json(to_json(result))
+    else:
+        print_test(result)
+    if result.verdict == "fail":
+        click.get_current_context().exit(1)

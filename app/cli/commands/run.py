@@ -1,0 +1,80 @@
+"""`pvemu run`."""
+
+import math
+from typing import Any
+
+import click
+from click.core import ParameterSource
+
+from ....emulator.errors import InputError
+from ....emulator.interfaces import Model, Profile, default_conditions
+from ....profiles import ConstantProfile
+from ...bench.arrays import ARRAY_KEYS, ArraySettings
+from ...bench.modules import resolve_model
+from ...bench.settings import Settings, positive
+from ..console import progress
+from ..emulate import emulate
+from ..options.profile import PROFILE_OPTION_NAMES, profile_from_options, profile_options
+from ..options.run import run_flags, run_options
+
+_EXAMPLES = """\b
+Examples:
+  pvemu run module.toml --source sim -G 800 -T 45 --duration 60
+  pvemu run module.toml --source sim --profile weather.epw --day 06-21 --clouds
+  pvemu run module.toml --source sim --shade 1,0.6,0.3 --web
+  pvemu run module.toml --source TCPIP::192.0.2.10::5025::SOCKET --max-voltage 50
+  pvemu run module.toml --bench bench.toml --profile -"""
+
+
+@click.command(epilog=_EXAMPLES)
+@click.argument("module")
+@click.option("--profile", help="A weather file, a built-in's name, or - for live lines on standard input.")
+@click.option("-G", "--irradiance", type=float, metavar="W_M2", help="Constant irradiance.  [default: 1000]")
+@click.option("-T", "--temperature", type=float, metavar="DEGC", help="Constant cell temperature.  [default: 25]")
+@click.option("--duration", type=float, metavar="S", help="Stop after this much of the profile.")
+@click.option("--web", is_flag=True, help="Serve a live page with sliders and an off button, on this computer only.")
+@run_options
+@profile_options
+def command(**options: Any) -> None:
+    """Make a source behave as MODULE: a datasheet file, a .PAN file, a model JSON or a CEC library name.
+
+    The whole run is checked against the source and the limits before the output goes on, and the output goes off
+    on every way out.
+    """
+    settings = Settings.from_flags(run_flags(options))
+    duration_s = math.inf if options["duration"] is None else positive(options["duration"], "duration")
+    with progress("Reading the module and the profile"):
+        module = resolve_model(options["module"])
+        profile = _profile(module, options)
+    shade_may_come = options["web"] or profile.shade_count > 0 or profile.corners(0.0) is None
+    model = ArraySettings.from_flags(options).applied_to(module, force=shade_may_come)
+    names = ("module", "profile", "irradiance", "temperature", "duration", *ARRAY_KEYS, *PROFILE_OPTION_NAMES)
+    inputs = {name: str(options[name]) for name in names if _given(options[name])}
+    chosen = {name: options[name] for name in ("out", "yes", "web", "as_json")}
+    emulate(model, profile, settings, duration_s=duration_s, inputs=inputs, **chosen)
+
+
+def _profile(module: Model, options: dict[str, Any]) -> Profile:
+    """Flags beat the bench file: -G on the command line sets the file's profile aside, and the other way round."""
+    source_of = click.get_current_context().get_parameter_source
+    typed = {name for name in options if source_of(name) == ParameterSource.COMMANDLINE}
+    constants = {name: options[name] for name in ("irradiance", "temperature") if options[name] is not None}
+    constants_typed, profile_typed = bool(typed & constants.keys()), "profile" in typed
+    if options["profile"] is not None and constants and constants_typed == profile_typed:
+        raise InputError("Give either --profile or -G and -T: a profile brings its own irradiance and temperature.")
+    if options["profile"] is not None and not constants_typed:
+        noct = getattr(module, "noct_temperature", None)
+        return profile_from_options(options["profile"], options, noct=noct, seed=options["seed"])
+    for name in sorted(typed.intersection(PROFILE_OPTION_NAMES)):
+        raise InputError(f"--{name.replace('_', '-')} shapes a profile, and there is none. Add --profile.")
+    options["profile"] = None
+    profile = ConstantProfile(*default_conditions(module)._replace(**constants))
+    if 0 < (irradiance := profile.conditions.irradiance) <= 2:
+        profile.warnings = (
+            f"{irradiance:g} W/m2 is almost dark. If you meant suns or kW/m2, give {irradiance * 1e3:g}.",
+        )
+    return profile
+
+
+def _given(value: object) -> bool:
+    return value is not None and value is not False

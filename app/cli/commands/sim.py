@@ -1,0 +1,114 @@
+"""`pvemu sim`: simulated instruments for any client."""
+
+import time
+
+import click
+
+from ....emulator.clock import WallClock
+from ....emulator.curves import Curve
+from ....emulator.errors import InputError
+from ....sim import FAULT_KINDS, SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, serve_pty, serve_tcp
+from ....sim.registry import instrument_class
+from ...bench.signals import stop_on_signals
+from .. import console
+
+_SIGNAL_POLL_S = 0.2  # Windows delivers Ctrl-C only between waits
+
+
+@click.group()
+def command() -> None:
+    """Simulated instruments, for pvemu or any other client.
+
+    \b
+    Examples:
+      pvemu sim list
+      pvemu sim serve keysight-pv8900 --tcp 0 --load resistor:3.5
+    """
+
+
+@command.command("list")
+def list_instruments() -> None:
+    """Name the simulated instruments and their models, the default first."""
+    rows = [
+        (name, "source" if name in SOURCE_NAMES else "tracer", ", ".join(instrument_class(name).models))
+        for name in SOURCE_NAMES + TRACER_NAMES
+    ]
+    console.print_table(("NAME", "Role", "Models, the default first"), rows, left=3)
+
+
+@command.command()
+@click.argument("name")
+@click.option("--tcp", "port", type=click.IntRange(0, 65535), metavar="PORT", help="A loopback port; 0 picks one.")
+@click.option("--pty", is_flag=True, help="A pseudo-terminal, to open as a serial port (not on Windows).")
+@click.option("--model", metavar="MODEL", help="Which model of the family; see `pvemu sim list`.")
+@click.option(
+    "--load",
+    metavar="LOAD",
+    help="A source's load: perturb-observe (default), incremental-conductance, global-scan, resistor:OHMS, "
+    "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
+)
+@click.option("--module", metavar="MODULE", help="What a tracer measures: a datasheet, a model or a CEC name.")
+@click.option("-G", "--irradiance", type=float, metavar="W_M2", help="On a tracer's module.  [default: 1000]")
+@click.option("-T", "--temperature", type=float, metavar="DEGC", help="Of its cells.  [default: 25]")
+@click.option(
+    "--fault",
+    "fault_texts",
+    multiple=True,
+    metavar="KIND:N",
+    help=f"Go wrong at message N, counted from 0: {', '.join(FAULT_KINDS)}. Repeatable.",
+)
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Of the noise.")
+def serve(
+    name: str,
+    port: int | None,
+    pty: bool,
+    model: str | None,
+    load: str | None,
+    module: str | None,
+    irradiance: float | None,
+    temperature: float | None,
+    fault_texts: tuple[str, ...],
+    seed: int,
+) -> None:
+    """Serve the simulated instrument NAME until interrupted.
+
+    The first line printed is its VISA resource or device path. `pvemu sim list` gives the names.
+
+    \b
+    Examples:
+      pvemu sim serve keysight-pv8900 --tcp 0 --load resistor:3.5
+      pvemu sim serve korad --pty --model KA3005P --fault late:40
+      pvemu sim serve rigol-dl3000 --tcp 5555 --module "Kyocera Solar KC200GT" -G 800
+    """
+    instrument_class(name)
+    if pty == (port is not None):
+        raise InputError("Give either --tcp PORT (0 picks a free one) or --pty.")
+    faults = [Fault.from_text(text) for text in fault_texts]
+    device = None
+    if name in TRACER_NAMES:
+        device = _traced_curve(name, module, irradiance, temperature)
+    elif (module, irradiance, temperature) != (None, None, None):
+        raise InputError(f"--module, -G and -T are for tracers. {name} is a source, and gets its curve from a client.")
+    instrument = create_instrument(name, WallClock(), load=load, device=device, seed=seed, model=model)
+    serving = (
+        serve_pty(instrument, faults, _log_switch) if port is None else serve_tcp(instrument, port, faults, _log_switch)
+    )
+    with stop_on_signals(), serving as server:
+        click.echo(server.resource)
+        click.echo(f"Serving a simulated {name} ({instrument.model}). Ctrl-C stops it.", err=True)
+        while not server.wait(_SIGNAL_POLL_S):
+            pass
+
+
+def _traced_curve(name: str, module: str | None, irradiance: float | None, temperature: float | None) -> Curve:
+    from ...bench.modules import resolve_model
+
+    if module is None:
+        raise InputError(f'{name} needs something to measure. Add --module, as in --module "Kyocera Solar KC200GT".')
+    model = resolve_model(module)
+    console.tell(getattr(model, "notes", ()), getattr(model, "warnings", ()))
+    return model.curve(1000.0 if irradiance is None else irradiance, 25.0 if temperature is None else temperature)
+
+
+def _log_switch(on: bool) -> None:
+    click.echo(f"{time.strftime('%H:%M:%S')} output {'on' if on else 'off'}", err=True)

@@ -1,0 +1,85 @@
+"""A run as a command shows it: its remarks, the question before power goes on, and progress."""
+
+import math
+import shlex
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from ...emulator.control.stage import Sample
+from ...emulator.errors import InputError
+from ..bench.formats import duration_text
+from ..bench.run import Run
+from ..bench.view import View
+from . import console
+
+_REFRESH_S = 0.2
+
+
+class TerminalView(View):
+    def __init__(self, yes: bool = False) -> None:
+        self._yes = yes
+        context = click.get_current_context(silent=True)
+        arguments = context.meta.get("pvemu.arguments") if context else None
+        self.command = shlex.join(["pvemu", *arguments]) if arguments else None
+
+    def tell(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+        console.tell(notes, warnings)
+
+    def announce(self, text: str) -> None:
+        click.echo(text, err=True)
+
+    def confirm(self, run: Run, length_s: float) -> None:
+        """Show what a real output is about to do, and ask."""
+        if run.in_process:
+            return
+        highest, protection, spec = run.envelope, run.limits.protection, run.source.spec
+        ratings = f"{spec.max_voltage:g} V, {spec.max_current:g} A, {spec.max_power:g} W"
+        self.announce(
+            f"Source      {run.source.identity} ({ratings})\n"
+            f"Highest     Voc {highest.voc:.4g} V, Isc {highest.isc:.4g} A, power {highest.pmp:.4g} W\n"
+            f"Protection  {protection.voltage:.4g} V, {protection.current:.4g} A\n"
+            f"Duration    {duration_text(length_s / run.speed) if length_s < math.inf else 'until stopped'}"
+        )
+        if not self._yes:
+            ask_to_switch_on()
+
+    @contextmanager
+    def progress(self, run: Run, title: str, end_s: float) -> Iterator[None]:
+        with console.progress(title, end_s if end_s < math.inf else None) as update:
+            next_refresh = 0.0
+
+            def show(sample: Sample) -> None:
+                nonlocal next_refresh
+                if (now := time.monotonic()) >= next_refresh:
+                    next_refresh = now + _REFRESH_S
+                    power = f"{max(sample.voltage * sample.current, 0):.1f} of {sample.pmp:.1f} W"
+                    update(sample.time_s, f"{sample.conditions.irradiance:.0f} W/m2, {sample.voltage:.1f} V, {power}")
+
+            run.watchers.append(show)
+            try:
+                yield
+            finally:  # off comes before redrawing a terminal, which may be blocked or gone
+                run.hold_signals()
+                run.finish(sys.exception())
+
+    def output_may_be_on(self) -> None:
+        click.secho("\a*** THE OUTPUT MAY STILL BE ON. SWITCH IT OFF BY HAND. ***", fg="red", bold=True, err=True)
+
+    def write_report(self, folder: Path) -> None:
+        from ..reports import write_report  # matplotlib is slow to import
+
+        with console.progress("Writing the report"):
+            write_report([folder])
+
+
+def ask_to_switch_on() -> None:
+    if not (sys.stdin and sys.stdin.isatty()):
+        raise InputError("There is no terminal on which to ask, so the output stays off. Add --yes to switch it on.")
+    click.echo("Switch the output on? [y/N] ", nl=False, err=True)
+    if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+        raise InputError("Cancelled. The output was not switched on.")

@@ -1,0 +1,82 @@
+"""A test as a user asks for it, by flags or keywords."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...emulator.errors import InputError
+from ...emulator.interfaces import Model
+from ...emulator.models.array import Array
+from ...profiles.sequences import RAMP_TABLES
+from ..bench.arrays import ARRAY_KEYS, ArraySettings
+from ..bench.modules import resolve_model
+from ..bench.settings import SETTING_NAMES, Flags, Settings, positive
+from .plans import dynamic_plan, shading_plan, static_plan
+from .rows import Plan
+
+KINDS = ("static", "dynamic", "shading")
+TEST_KEYWORDS = (
+    *("quick", "min_efficiency", "settle", "measure", "levels", "vmp", "tables", "resume"),
+    *SETTING_NAMES,
+    *ARRAY_KEYS,
+    *("channel", "out", "yes"),
+)
+_ONLY_FOR = {"levels": ("static",), "vmp": ("static",), "tables": ("dynamic",), "measure": ("static", "shading")}
+
+
+@dataclass(frozen=True)
+class TestRequest:
+    __test__ = False  # not one of pytest's
+
+    plan: Plan
+    model: Model
+    settings: Settings
+    min_efficiency: float | None = None  # the pass mark, a fraction
+    out: Path | None = None
+    resume: bool = False
+
+    @classmethod
+    def from_flags(cls, kind: str, flags: Flags) -> "TestRequest":
+        if kind not in KINDS:
+            raise InputError(f"There is no {kind!r} test. There are: {', '.join(KINDS)}.")
+        for name, kinds in _ONLY_FOR.items():
+            if flags.get(name) is not None and kind not in kinds:
+                raise InputError(f"--{name} does not apply to the {kind} test. Leave it out.")
+        settings, mark = Settings.from_flags(flags), _pass_mark(flags.get("min_efficiency"))
+        model = ArraySettings.from_flags(flags).applied_to(resolve_model(flags["module"]), force=kind == "shading")
+        out = None if flags.get("out") is None else Path(flags["out"])
+        return cls(_plan(kind, model, flags), model, settings, mark, out, bool(flags.get("resume")))
+
+
+def _plan(kind: str, model: Model, flags: Flags) -> Plan:
+    settle, measure, quick = flags.get("settle"), flags.get("measure"), bool(flags.get("quick"))
+    settle_s = None if settle is None else 0.0 if settle == 0 else positive(settle, "settle")
+    measure_s = None if measure is None else positive(measure, "measure")
+    if kind == "static":
+        levels, voltages = ([positive(item, name) for item in _items(flags.get(name))] for name in ("levels", "vmp"))
+        return static_plan(model, levels, voltages, settle_s, measure_s, quick)
+    if kind == "dynamic":
+        for table in (tables := _items(flags.get("tables"))):
+            if table not in RAMP_TABLES:
+                raise InputError(f"There is no ramp table {table!r}. There are: {', '.join(RAMP_TABLES)}.")
+        return dynamic_plan(model, tables, settle_s, quick)
+    assert isinstance(model, Array)
+    return shading_plan(model, settle_s, measure_s, quick)
+
+
+def _items(given: object) -> list[str]:
+    """From text with commas, a list or one number; each once."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        given = " ".join(map(str, given))
+    return list(dict.fromkeys(str("" if given is None else given).replace(",", " ").replace("%", " ").split()))
+
+
+def _pass_mark(given: object) -> float | None:
+    """A fraction. No efficiency exceeds 1, so a larger number can only be a percentage."""
+    if given is None:
+        return None
+    text = str(given).strip()
+    number = 0.0 if text in ("0", "0.0") else positive(text.removesuffix("%"), "min_efficiency")
+    if number > 100:
+        raise InputError(f"--min-efficiency is a fraction such as 0.99, or a percentage such as 99%, not {text}.")
+    return number / 100 if "%" in text or number >= 2 else number
