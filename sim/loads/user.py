@@ -9,22 +9,26 @@ import types
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import Any
+from typing import Protocol, cast
 
 from ...emulator.errors import InputError
 
 _CONTRACT = "step(self, voltage, current) that returns the voltage to hold"
 
 
+class _Stepper(Protocol):
+    def step(self, voltage: float, current: float) -> float: ...
+
+
 class UserAlgorithm:
     """Wraps any object with `step(voltage, current)` and, if it likes, `reset()`."""
 
-    def __init__(self, algorithm: Any) -> None:
-        self._algorithm = algorithm
+    def __init__(self, algorithm: object) -> None:
+        self._algorithm = cast(_Stepper, algorithm)  # checked below
         self._name = type(algorithm).__name__
         if not callable(getattr(algorithm, "step", None)):
             raise InputError(f"{self._name} cannot be a load: it needs a method {_CONTRACT}.")
-        code = getattr(inspect.unwrap(algorithm.step), "__code__", None)
+        code = getattr(inspect.unwrap(self._algorithm.step), "__code__", None)
         self._file: str = code.co_filename if code else self._name
         self._line: int | None = code.co_firstlineno if code else None
 

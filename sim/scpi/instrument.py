@@ -3,8 +3,9 @@
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar
 
+from ...emulator.clock import Clock
 from ..framing import OVERRUN
 from ..instrument import SimulatedInstrument
 from .errors import STANDARD_TEXTS, ScpiError
@@ -18,17 +19,20 @@ _OPERATION_COMPLETE, _POWER_ON = 1, 128
 
 
 class ScpiInstrument(SimulatedInstrument):
-    """A subclass gives `identity` and `reset`, and marks its handlers with `@command`."""
+    """A subclass gives `identity` and `reset`, and marks its handlers with `@command`.
+
+    Among the base classes it comes after SimulatedSource or SimulatedTracer.
+    """
 
     error_queue_length: ClassVar[int] = 20
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, clock: Clock, seed: int = 0, model: str | None = None) -> None:
         self.errors: deque[tuple[int, str]] = deque()
         self._events = _POWER_ON
         self._event_mask = 0
         self._service_mask = 0
         self._deferred: Callable[[], None] | None = None
-        super().__init__(*args, **kwargs)
+        super().__init__(clock, seed, model)
 
     @abstractmethod
     @command("*IDN?")

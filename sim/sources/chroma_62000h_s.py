@@ -38,7 +38,7 @@ def _show(value: float) -> str:
     return f"{value:.6e}"
 
 
-class Chroma62000HS(ScpiInstrument, SimulatedSource[SolarOutput]):
+class Chroma62000HS(SimulatedSource[SolarOutput], ScpiInstrument):
     """Curve settings are only noted: they are checked and drawn at `TRIG`, or when the output goes on."""
 
     name = "chroma-62000h-s"

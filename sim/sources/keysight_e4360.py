@@ -33,7 +33,7 @@ def _apart(texts: tuple[str, ...]) -> tuple[tuple[str, ...], str]:
     return (texts[:-1], texts[-1]) if texts and texts[-1].startswith("(") else (texts, "")
 
 
-class KeysightE4360(ScpiInstrument, SimulatedSource[Channel]):
+class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
     name = "keysight-e4360"
     models = tuple(_RATINGS)
     max_clients = 4

@@ -25,7 +25,7 @@ _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _WRONG_MODE = (-315, "Command not valid in this mode")
 
 
-class KeysightPV8900(ScpiInstrument, SimulatedSource[SolarOutput]):
+class KeysightPV8900(SimulatedSource[SolarOutput], ScpiInstrument):
     name = "keysight-pv8900"
     models = tuple(_RATINGS)
     latency_s = 0.0005  # guessed

@@ -70,7 +70,7 @@ def _quantity(branch: str) -> int:
     return 0 if branch in ("VOLT", "OVP") else 1
 
 
-class RigolDP800(ScpiInstrument, SimulatedSource[_Channel]):
+class RigolDP800(SimulatedSource[_Channel], ScpiInstrument):
     name = "rigol-dp800"
     models = tuple(_MODELS)
     latency_s = 0.01  # guessed; with the output's delay it stays under the guide's 118 ms

@@ -30,7 +30,7 @@ _COUPLINGS = ((1.0, 1.0), (2.0, 1.0), (1.0, 2.0))  # independent, series, parall
 _COUPLING_BITS = (1, 3, 2)
 
 
-class SiglentSPD(ScpiInstrument, SimulatedSource[SupplyOutput]):
+class SiglentSPD(SimulatedSource[SupplyOutput], ScpiInstrument):
     name = "siglent-spd"
     models = tuple(_MODELS)
     latency_s = 0.02  # this, the time for each byte and that for a query are what one client waits
