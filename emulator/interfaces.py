@@ -73,9 +73,24 @@ class Profile(ABC):
         return time_s >= self.duration_s
 
 
+class Accuracy(NamedTuple):
+    """The most by which readings may be wrong, as a manual states it: a share of the reading plus an offset."""
+
+    voltage_gain: float  # fraction of the reading
+    voltage_offset: float  # V
+    current_gain: float  # fraction of the reading
+    current_offset: float  # A
+
+    def power_error(self, voltage: float, current: float) -> float:
+        """The most by which the power at this point may be wrong [W], to first order."""
+        volts, amps = abs(voltage), abs(current)
+        gains = self.voltage_gain + self.current_gain
+        return gains * volts * amps + self.voltage_offset * amps + self.current_offset * volts
+
+
 @dataclass(frozen=True)
 class SourceSpec:
-    """What a source can do."""
+    """What a source can do. `configure` may replace it, once it has found out what the unit has."""
 
     # "table" draws our points, "parameters" its own shape through four values, "software" is steered by our loop.
     kind: Literal["table", "parameters", "software"]
@@ -87,6 +102,10 @@ class SourceSpec:
     current_resolution: float  # A
     has_watchdog: bool = False  # the instrument itself switches off when the traffic stops
     notes: tuple[str, ...] = ()  # what a user must know to judge a run on it
+    accuracy: Accuracy | None = None  # of its readings; None where no manual gives it
+    aperture_s: float | None = None  # how long one reading averages; None where that is not known
+    # The best that it has: "counter" of energy, its own "power" reading, or only the "product" of V and I.
+    metering: Literal["counter", "power", "product"] = "product"
 
 
 class Protection(NamedTuple):
@@ -103,6 +122,7 @@ class Held(NamedTuple):
     vmp: float  # V
     deviation: float = 0.0  # largest current error forced by the instrument's rules, as a fraction of Isc
     dark: bool = False  # too dim for this instrument to draw: nothing was sent, and the output must go off
+    pmp_tolerance: float = 0.0  # the most by which the true peak may differ from `pmp`, as a fraction of it
 
 
 class Reading(NamedTuple):
@@ -112,6 +132,23 @@ class Reading(NamedTuple):
     fault: str | None = None  # a protection trip or other fault, in words
     curve_error: float | None = None  # software loop only: distance from the curve, in V/Voc and I/Isc
     outrun: bool = False  # software loop only: the load moved again before its last move was answered
+    power: float | None = None  # W, the instrument's own reading, from the same acquisition as V and I
+    energy_Wh: float | None = None  # its counter as it replied; only differences mean anything
+
+
+class PowerReading(NamedTuple):
+    """A reading that is only for the score. It says nothing of trips or of the output's state."""
+
+    power: float  # W
+    energy_Wh: float | None = None  # as in Reading
+
+
+class Truth(NamedTuple):
+    """What a simulated source knows and a real one cannot. Both energies count from when it was made."""
+
+    time_s: float  # on the clock
+    drawn_J: float
+    offered_J: float | None  # at the true peak of each curve, while the output was on; None for a CV/CC supply
 
 
 class Switchable(ABC):
@@ -157,6 +194,12 @@ class Source(Switchable):
     def read(self) -> Reading:
         """Measure. It also feeds a watchdog, and takes one step of a software loop."""
 
+    def read_power(self) -> PowerReading:
+        """Measure for the score alone, as cheaply as the link allows. By default it is a whole `read`."""
+        reading = self.read()
+        power = reading.voltage * reading.current if reading.power is None else reading.power
+        return PowerReading(power, reading.energy_Wh)
+
     def release(self) -> None:
         """With the output confirmed off: disarm the watchdog."""
 
@@ -167,6 +210,7 @@ class SupplyReading(NamedTuple):
     output_on: bool
     regulation: Literal["cv", "cc"] | None = None  # None where the supply does not say
     fault: str | None = None
+    power: float | None = None  # W, its own reading, from the same acquisition as V and I
 
 
 class Supply(Switchable):
@@ -184,6 +228,11 @@ class Supply(Switchable):
 
     @abstractmethod
     def measure(self) -> SupplyReading: ...
+
+    def read_power(self) -> PowerReading:
+        """Measure for the score alone, without waiting for the output to settle. By default it is a whole `measure`."""
+        reading = self.measure()
+        return PowerReading(reading.voltage * reading.current if reading.power is None else reading.power)
 
 
 class Tracer(Switchable):

@@ -1,7 +1,8 @@
 """The current that an output gives at each voltage."""
 
 from bisect import bisect_right
-from operator import neg
+from itertools import compress, count, repeat
+from operator import gt, mul, neg
 from typing import NamedTuple
 
 Point = tuple[float, float]  # V, A
@@ -45,8 +46,12 @@ class Characteristic(NamedTuple):
 
     def peak(self) -> Point:
         """The point of highest power, which may lie between two of its points."""
+        volts, amps = self
         best = (0.0, 0.0)
-        for v0, v1, i0, i1 in zip(self.volts, self.volts[1:], self.amps, self.amps[1:], strict=False):
+        # No segment gives more than its highest voltage times its highest current, which rules out nearly all.
+        to_beat = max(map(mul, volts, amps)) * (1 - 1e-12)
+        for left in compress(count(), map(gt, map(mul, volts[1:], amps), repeat(to_beat))):
+            v0, v1, i0, i1 = volts[left], volts[left + 1], amps[left], amps[left + 1]
             slope = (i1 - i0) / (v1 - v0)
             voltage = min(max((v0 - i0 / slope) / 2, v0), v1) if slope else v1
             current = i0 + slope * (voltage - v0)

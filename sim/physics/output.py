@@ -17,6 +17,11 @@ class Output:
         self.on = False  # really live
         self.times_switched_on = 0
 
+    @property
+    def offered_J(self) -> float | None:
+        """The energy that was to be had at the peak of its curves. None where the curve is not a PV module's."""
+        return None
+
     def switch(self, enabled: bool) -> None:
         self.enabled = enabled
         self._follow_switch()

@@ -25,6 +25,21 @@ class SolarOutput(Output):
         # Guessed: a floor of a few parts per million of the rating, and 0.01 % of the reading.
         self._voltmeter = Meter(1e-3, 1e-6 * rating.voltage, 1e-4)
         self._ammeter = Meter(1e-5, 3e-6 * rating.current, 1e-4)
+        self._offered_J = 0.0
+        self._offering = self.curve
+        self._peak_W = 0.0  # of that curve
+
+    @property
+    def offered_J(self) -> float:
+        return self._offered_J
+
+    def advance(self, time_s: float) -> None:
+        if self.on and time_s > self.time_s:
+            if self.curve is not self._offering:
+                voltage, current = self.curve.peak()
+                self._offering, self._peak_W = self.curve, voltage * current
+            self._offered_J += self._peak_W * (time_s - self.time_s)
+        super().advance(time_s)
 
     def measure_voltage(self, noise: Noise) -> float:
         return self._voltmeter.read(self.terminals.voltage, noise)

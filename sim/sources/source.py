@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 from ...emulator.clock import Clock
 from ...emulator.errors import PvemuError
+from ...emulator.interfaces import Truth
 from ..instrument import SimulatedInstrument
 from ..loads import Load, Open, make_load
 from ..physics.characteristic import Point
@@ -54,6 +55,16 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
         with self.lock:
             self.catch_up()
             return self._loaded.terminals.voltage, self._loaded.terminals.current
+
+    def truth(self) -> Truth:
+        """The energy drawn and the energy on offer, up to now. It takes no time, and is no message."""
+        with self.lock:
+            self.catch_up()
+            if len(self.outputs) == 1:
+                return Truth(self.now, self._loaded.terminals.energy_J, self._loaded.offered_J)
+            offers = [output.offered_J for output in self.outputs if output.offered_J is not None]
+            drawn_J = sum(output.terminals.energy_J for output in self.outputs)
+            return Truth(self.now, drawn_J, sum(offers) if offers else None)
 
     @property
     def load(self) -> Load:
