@@ -12,6 +12,7 @@ from pvemu.app.bench.connect import connect
 from pvemu.emulator import Array, Curve, Datasheet, Model, StandardGenerator, fit_datasheet
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop
+from pvemu.emulator.control.output import Output
 from pvemu.emulator.control.stage import Stage
 from pvemu.emulator.curves import Floats
 from pvemu.profiles import ConstantProfile
@@ -30,9 +31,7 @@ def play(supply: str, model: Model, load: str, seed: int, steps: list[tuple[floa
         source, simulated, clock = connection.instrument, connection.simulated, connection.clock
         rows: list[tuple[float, ...]] = []
         loop = Loop(
-            source,
-            clock,
-            Limits(source.spec),
+            Output(source, clock, Limits(source.spec)),
             lambda _: rows.append((*simulated.operating_point(), simulated.energy_J, clock.now())),
         )
         results, period_s = [], source.spec.min_period_s
@@ -40,7 +39,7 @@ def play(supply: str, model: Model, load: str, seed: int, steps: list[tuple[floa
             loop.play(Stage(model, ConstantProfile(irradiance, 25), period_s, cycles * period_s))
             results.append(np.array(rows))
             rows.clear()
-        loop.shut_down()
+        loop.output.shut_down()
     return results
 
 

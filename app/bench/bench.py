@@ -185,7 +185,7 @@ class BareBench:
     def _work(self) -> None:
         loop = self._run.loop
         with suppress(BaseException):  # `_failure` has it, and the caller's thread raises it
-            while loop and not loop.stop_requested:
+            while loop and not loop.output.stop_requested:
                 try:
                     stage, result = self._jobs.get_nowait()
                 except queue.Empty:
@@ -196,6 +196,6 @@ class BareBench:
     def _stop_worker(self) -> None:
         self._run.hold_signals()
         if self._worker and self._run.loop:
-            self._run.loop.stop_requested = True
+            self._run.loop.output.stop_requested = True
             while self._worker.is_alive():
                 self._worker.join(_POLL_S)

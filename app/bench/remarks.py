@@ -36,8 +36,10 @@ def remarks_on(loop: Loop) -> tuple[list[str], list[str]]:
         )
     if score.late_updates > _TOO_OFTEN_LATE * score.updates:
         warnings.append(f"{score.late_updates} updates were late or skipped, and {score.updates} made. Lower --rate.")
-    if loop.reconnects:
-        warnings.append(f"The link to the source failed and was restored {loop.reconnects} time(s). Check the cable.")
+    if loop.output.reconnects:
+        warnings.append(
+            f"The link to the source failed and was restored {loop.output.reconnects} time(s). Check the cable."
+        )
     if score.mppt_efficiency > _IMPOSSIBLE_EFFICIENCY:
         warnings.append("More energy was read than the curve offers: the source was off the curve, or reads high.")
     if score.updates and not score.energy_available_Wh:

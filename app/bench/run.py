@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Self, cast
 from ...emulator.clock import VirtualClock
 from ...emulator.control.limits import Envelope, Limits
 from ...emulator.control.loop import Loop
+from ...emulator.control.output import Output
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
 from ...emulator.control.survey import survey
@@ -27,7 +28,7 @@ from .signals import stop_on_signals
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, SimulatedSource
-    from ...sim.physics.output import Output
+    from ...sim.physics.output import Output as SimulatedOutput
 
 _CYCLES_PER_TRACKER_STEP = 4  # of a software loop, which a faster tracker outruns
 
@@ -155,8 +156,8 @@ class Run:
             self.watchers.insert(0, self.folder.samples.append)
         guard = self._stack.enter_context(self.connection.guard())
         clock = self.connection.clock
-        self.loop = Loop(self.source, clock, self.limits, self._publish, guard, self.speed, start_s)
-        self.loop.stop_requested = self.stopped_by is not None
+        self.loop = Loop(Output(self.source, clock, self.limits, guard), self._publish, self.speed, start_s)
+        self.loop.output.stop_requested = self.stopped_by is not None
         atexit.register(self.finish)
 
     def play(self, stage: Stage) -> Score:
@@ -167,7 +168,7 @@ class Run:
         """From any thread: end the run as soon as the loop looks."""
         self.stopped_by = by
         if self.loop:
-            self.loop.stop_requested = True
+            self.loop.output.stop_requested = True
 
     def save(self) -> None:
         """Bring run.json up to date in the middle of a run."""
@@ -186,7 +187,7 @@ class Run:
         outcome = _outcome(error or self._signals.caught, self.stopped_by)
         try:
             if self.loop:
-                self.loop.shut_down()
+                self.loop.output.shut_down()
             outcome.output_off = True
         except OutputNotOff as danger:
             outcome = Outcome("fault", f"{danger} Before that: {outcome.reason}", output_off=False)
@@ -196,7 +197,7 @@ class Run:
 
     def _slow_the_default_tracker(self) -> None:
         load = f"perturb-observe:rate={1 / (_CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
-        cast("SimulatedSource[Output]", self.connection.simulated).load = load
+        cast("SimulatedSource[SimulatedOutput]", self.connection.simulated).load = load
         self.remark([f"The simulated tracker is slowed to suit this supply, as by --load {load}."])
 
     def _publish(self, sample: Sample) -> None:

@@ -8,6 +8,7 @@ from ...drivers.supplies import DRIVERS as SUPPLIES
 from ...emulator import Conditions, Datasheet, InputError, Model, VirtualClock
 from ...emulator.control.limits import Envelope, Limits
 from ...emulator.control.loop import Loop
+from ...emulator.control.output import Output
 from ...emulator.control.stage import Stage
 from ...emulator.fits.datasheet import fit_quietly
 from ...emulator.interfaces import default_conditions
@@ -106,7 +107,7 @@ def _emulating(source: str, model: Model, conditions: Conditions, seed: int) -> 
         spec = connection.source.spec
         envelope = Envelope(curve.voc, curve.isc, curve.pmp)
         Limits(spec).check(*envelope)
-        loop = Loop(connection.source, connection.clock, Limits(spec).protecting(envelope), lambda sample: None)
+        loop = Loop(Output(connection.source, connection.clock, Limits(spec).protecting(envelope)), lambda sample: None)
         period_s = max(spec.min_period_s, _SHORTEST_PERIOD_S)
         stage = Stage(model, ConstantProfile(*conditions), period_s, period_s)
         try:
@@ -114,4 +115,4 @@ def _emulating(source: str, model: Model, conditions: Conditions, seed: int) -> 
             emulation.sleep(_START_UP_S)
             yield emulation
         finally:
-            loop.shut_down()
+            loop.output.shut_down()

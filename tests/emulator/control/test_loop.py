@@ -17,6 +17,7 @@ from pvemu.emulator import (
 from pvemu.emulator.control.failsafe import switch_off
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop
+from pvemu.emulator.control.output import Output
 from pvemu.emulator.control.stage import Stage
 from pvemu.emulator.control.survey import survey
 from pvemu.emulator.interfaces import Held, Reading, SourceSpec
@@ -77,10 +78,10 @@ class IdealSource(Source):
         pass
 
 
-def make_loop(source, stage, max_voltage=60.0, **options):
+def make_loop(source, stage, max_voltage=60.0, guard=None, **options):
     limits, samples = Limits(source.spec, max_voltage), []
     limits = limits.protecting(survey([stage], source, limits))
-    return Loop(source, source.clock, limits, samples.append, **options), samples
+    return Loop(Output(source, source.clock, limits, guard), samples.append, **options), samples
 
 
 def play(source, profile=RAMP, period_s=0.1, duration_s=float("inf"), **options):
@@ -206,7 +207,7 @@ def test_a_loop_that_was_shut_down_never_switches_on_again():
     source, stage = IdealSource(), Stage(MODEL, RAMP, 1)
     loop, _ = make_loop(source, stage)
     loop.play(stage)
-    loop.shut_down()
+    loop.output.shut_down()
     with pytest.raises(SafetyStop):
         loop.play(stage)
     assert not source.on

@@ -10,6 +10,7 @@ from pvemu.app.bench.remarks import remarks_on
 from pvemu.emulator import Array, Datasheet, InputError, StandardGenerator, fit_datasheet
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop
+from pvemu.emulator.control.output import Output
 from pvemu.emulator.control.stage import Stage
 from pvemu.profiles import ConstantProfile, PointProfile
 
@@ -30,7 +31,7 @@ class Rig:
     def __init__(self, supply, load, model=SILICON, seed=0):
         connection = connect(f"sim:{supply}", load=load, seed=seed)
         self.model, self.source, self.simulated = model, connection.instrument, connection.simulated
-        self.loop = Loop(self.source, connection.clock, Limits(self.source.spec), self._record)
+        self.loop = Loop(Output(self.source, connection.clock, Limits(self.source.spec)), self._record)
         self.period_s = self.source.spec.min_period_s
 
     def _record(self, sample):
