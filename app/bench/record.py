@@ -7,6 +7,7 @@ from typing import Literal
 
 from ...emulator.control.limits import Envelope
 from ...emulator.control.score import Score
+from ...emulator.control.uncertainty import Estimate
 from ...emulator.interfaces import Model, Profile, Protection, Source
 from ...emulator.json_object import JsonObject
 from .record_json import from_json, optional, to_json
@@ -22,6 +23,10 @@ class Figures:
     energy_available_Wh: float = 0.0
     energy_drawn_Wh: float = 0.0
     mppt_efficiency: float = 0.0
+    uncertainty: float | None = optional()  # half-width at 95 %; None in a file from before it was worked out
+    uncertainty_parts: dict[str, float] = optional(dict, written_with="uncertainty")
+    as_measured: Estimate | None = optional()  # of a simulation in this process
+    doubts: list[str] = optional(list, written_with="uncertainty")
     updates: int = 0
     late_updates: int = 0
     uploads: int = 0

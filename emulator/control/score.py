@@ -1,13 +1,22 @@
 """Energy drawn over energy on offer, and how well the source kept up."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
+
+from ..json_object import JsonObject
+from .uncertainty import SAMPLING, Estimate, combined, longer_s
 
 # By power level, in % of rated power.
 EUROPEAN_WEIGHTS = {5: 0.03, 10: 0.06, 20: 0.13, 30: 0.10, 50: 0.48, 100: 0.20}
 CEC_WEIGHTS = {10: 0.04, 20: 0.05, 30: 0.12, 50: 0.21, 75: 0.53, 100: 0.05}
 
 OFF_CURVE = 0.02  # distance in V/Voc and I/Isc beyond which a software loop's reading is not on the curve
+
+_SUMS = (
+    *("duration_s", "energy_available_Wh", "energy_drawn_Wh", "updates", "late_updates", "uploads"),
+    *("steered_readings", "off_curve_readings", "curve_error_sum"),
+)
 
 
 @dataclass(slots=True)
@@ -21,6 +30,9 @@ class Score:
     steered_readings: int = 0  # readings of a software loop, in light
     off_curve_readings: int = 0  # or taken while the load outran the loop
     curve_error_sum: float = 0.0
+    uncertainty_Wh: dict[str, float] = field(default_factory=dict)  # half-widths at 95 %, by cause
+    from_readings: "Score | None" = None  # where this score is a simulation's truth: the one that its readings gave
+    doubts: list[str] = field(default_factory=list)  # reasons why the efficiency may not mean what it says
 
     @property
     def mppt_efficiency(self) -> float:
@@ -28,17 +40,50 @@ class Score:
         return self.energy_drawn_Wh / self.energy_available_Wh if self.energy_available_Wh > 0 else 0.0
 
     @property
+    def uncertainty(self) -> float:
+        """The efficiency's half-width at 95 %, a fraction."""
+        return combined(self.uncertainty_parts)
+
+    @property
+    def uncertainty_parts(self) -> dict[str, float]:
+        """By cause; they combine in quadrature."""
+        if self.energy_available_Wh <= 0:
+            return {}
+        return {cause: part / self.energy_available_Wh for cause, part in self.uncertainty_Wh.items()}
+
+    @property
+    def as_measured(self) -> Estimate | None:
+        """In a simulation in this process, what a real bench would have reported from the replies alone."""
+        score = self.from_readings
+        return score and Estimate(score.mppt_efficiency, score.uncertainty, score.uncertainty_parts)
+
+    @property
     def mean_curve_error(self) -> float | None:
         """A software loop's mean distance from the curve, in V/Voc and I/Isc. None for other sources."""
         return self.curve_error_sum / self.steered_readings if self.steered_readings else None
 
-    def add(self, other: "Score") -> None:
-        for field in fields(self):
-            setattr(self, field.name, getattr(self, field.name) + getattr(other, field.name))
+    def longer_s(self, uncertainty: float) -> float | None:
+        """How much longer to measure for this uncertainty. None if no time is enough."""
+        return longer_s(self.uncertainty_parts, self.duration_s, uncertainty)
 
-    def to_dict(self) -> dict[str, float]:
+    def add(self, other: "Score") -> None:
+        for name in _SUMS:
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+        for cause, part in other.uncertainty_Wh.items():
+            own = self.uncertainty_Wh.get(cause, 0.0)
+            self.uncertainty_Wh[cause] = math.hypot(own, part) if cause == SAMPLING else own + part
+        if other.from_readings:
+            self.from_readings = self.from_readings or Score()
+            self.from_readings.add(other.from_readings)
+        self.doubts += [doubt for doubt in other.doubts if doubt not in self.doubts]
+
+    def to_dict(self) -> JsonObject:
         names = ("energy_available_Wh", "energy_drawn_Wh", "mppt_efficiency", "updates", "late_updates", "uploads")
         result = {name: getattr(self, name) for name in (*names, "duration_s")}
+        result |= {"uncertainty": self.uncertainty, "uncertainty_parts": self.uncertainty_parts}
+        result["doubts"] = list(self.doubts)
+        if as_measured := self.as_measured:
+            result["as_measured"] = as_measured._asdict()
         if self.steered_readings:
             result["mean_curve_error"] = self.mean_curve_error
             result["off_curve_share"] = self.off_curve_readings / self.steered_readings

@@ -27,6 +27,7 @@ class Stage:
     profile: Profile
     period_s: float  # between updates, on the bench's clock
     duration_s: float = math.inf  # in profile time; the stage also ends with its profile
+    doubts: tuple[str, ...] = ()  # known beforehand, each with its reason and remedy; they go on the stage's Score
 
     @property
     def length_s(self) -> float:
