@@ -37,7 +37,7 @@ class Loop:
     def play(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
         """Run a stage to its end, or until a stop is requested or `give_way` says so."""
         self.output.check_usable()
-        score = Score()
+        score = Score(doubts=list(stage.doubts))
         if self._deadline is None:
             self._begin(stage, score)
         assert self._deadline is not None
