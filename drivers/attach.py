@@ -1,6 +1,6 @@
 """Finding out which instrument is on a channel, and giving it its driver."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ..emulator.errors import InputError, InstrumentError, LinkError
@@ -85,7 +85,23 @@ def detect(channel: Channel, role: Role | None, options: Options, address: Addre
 
 def create(channel: Channel, driver: Driver, identity: str, options: Options) -> Switchable:
     refuse_unknown_options(driver, options)
-    return driver.create(channel, identity, options)
+    with channel.making_driver({}):
+        return driver.create(channel, identity, options)
+
+
+def send_off(
+    channel: Channel, driver: Driver, identity: str, options: Options, answers: Mapping[str, str]
+) -> Switchable:
+    """Make the driver again and send off, with no need of a reply: an instrument that cannot answer may still obey.
+
+    `answers` is `answers_at_creation` of the channel on which it was first made. Nothing is confirmed here.
+    """
+    channel.in_doubt = False
+    with channel.making_driver(answers):
+        instrument = driver.create(channel, identity, options)
+    channel.in_doubt = True  # so that no driver waits for an acknowledgement
+    instrument.set_output(False)
+    return instrument
 
 
 def _one_per_dialect(drivers: Sequence[Driver], address: Address) -> list[Driver]:

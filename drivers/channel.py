@@ -1,7 +1,8 @@
 """Messages over a link: framing, pacing, timeouts, and never taking one question's answer for another's."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar, overload
 
@@ -47,6 +48,8 @@ class Channel:
         self.beat: Callable[[float], None] | None = None  # told how long the next wait may rightly take [s]
         self.in_doubt = False
         self.last_message_s = -1e9  # on the clock
+        self.answers_at_creation: dict[str, str] = {}  # by question: what the driver asked while it was being made
+        self._recalled: Mapping[str, str] | None = None  # None except while a driver is being made
         self._log = wire_log
         self._received = b""
         self._half_written = False
@@ -74,6 +77,8 @@ class Channel:
     def query(self, text: str, parse: Callable[[str], T], timeout_s: float | None = None) -> T: ...
     def query(self, text: str, parse: Callable[[str], object] = str, timeout_s: float | None = None) -> object:
         """Send a question and parse its one-line answer. `parse` raises LinkError on anything unexpected."""
+        if self._recalled and text in self._recalled:
+            return parse(self._recalled[text])
         self._ask(text)
         try:
             line = self.read_line(timeout_s)
@@ -82,11 +87,13 @@ class Channel:
             answer = parse(line)
         except LinkError as error:
             raise self._failed(text, error) from error
-        self.in_doubt = False
+        self._answered(text, line)
         return answer
 
     def query_bytes(self, text: str, count: int, parse: Callable[[bytes], T], spare: int = 0) -> T:
         """Send a question whose answer is `count` bytes with no ending, and up to `spare` more that mean nothing."""
+        if self._recalled and text in self._recalled:
+            return parse(self._recalled[text].encode("latin-1"))
         self._ask(text)
         try:
             deadline_s = self.clock.now() + self.framing.timeout_s
@@ -98,8 +105,17 @@ class Channel:
             answer = parse(data[:count])
         except LinkError as error:
             raise self._failed(text, error) from error
-        self.in_doubt = False
+        self._answered(text, data[:count].decode("latin-1"))
         return answer
+
+    @contextmanager
+    def making_driver(self, recalled: Mapping[str, str]) -> Iterator[None]:
+        """For `attach`: questions with a recalled answer are not sent, and the answers to the others are kept."""
+        self._recalled, self.answers_at_creation = recalled, dict(recalled)
+        try:
+            yield
+        finally:
+            self._recalled = None
 
     def read_line(self, timeout_s: float | None = None) -> str:
         """The next line that is not empty, without its ending."""
@@ -176,6 +192,11 @@ class Channel:
         self.write(text)
         if self.framing.reply_delay_s:
             self.sleep(self.framing.reply_delay_s)
+
+    def _answered(self, question: str, reply: str) -> None:
+        self.in_doubt = False
+        if self._recalled is not None:
+            self.answers_at_creation[question] = reply
 
     def _next_line(self) -> bytes:
         if b"\n" not in self._received and b"\r" not in self._received:

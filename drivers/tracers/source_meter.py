@@ -48,10 +48,10 @@ class SourceMeter(SteppingTracer):
         if on:
             self.command(":OUTP ON")
             return
-        # In its default off state a SourceMeter holds 0 V. The first two must get out even if no reply comes back.
+        # In its default off state a SourceMeter holds 0 V. All three must get out even if no reply comes back.
         self.send(":OUTP:SMOD HIMP")
         self.send(":OUTP OFF")
-        self.command(":OUTP:SMOD HIMP")
+        (self.send if self.channel.in_doubt else self.command)(":OUTP:SMOD HIMP")
 
     def output_is_on(self) -> bool:
         return self.channel.query(":OUTP?", scpi.boolean)
