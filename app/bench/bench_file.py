@@ -18,6 +18,7 @@ KEYS = (
     *ARRAY_KEYS,
     *(field.name for field in fields(ProfileOptions)),
     *("channel", "module", "profile", "irradiance", "temperature", "duration", "out", "yes", "web", "min_efficiency"),
+    *("min_row_efficiency", "junit"),
 )
 _MAY_BE_FILES = ("module", "profile", "driver", "load")
 _MAX_BYTES = 100_000

@@ -13,7 +13,7 @@ from ...emulator.json_object import JsonObject
 from .record_json import from_json, optional, to_json
 from .settings import Settings
 
-Verdict = Literal["incomplete", "measured", "pass", "fail"]
+Verdict = Literal["incomplete", "measured", "pass", "fail", "inconclusive"]
 
 
 @dataclass(kw_only=True)
@@ -77,6 +77,15 @@ class RowResult(RowFindings, Figures, RowFacts, _Named):
     end_s: float = 0.0
     period_s: float = 0.0  # between updates
     counts: bool = True  # towards the overall figure
+    verdict: Verdict | None = optional()  # against the rows' own pass mark
+    verdict_text: str | None = optional()
+
+    @property
+    def flag(self) -> str:
+        """A word for a table of rows."""
+        if self.verdict not in (None, "measured"):
+            return str(self.verdict)
+        return "in doubt" if self.doubts else ""
 
 
 @dataclass(kw_only=True)
@@ -89,10 +98,17 @@ class TestRecord:
     verdict: Verdict
     verdict_text: str
     mppt_efficiency: float
+    uncertainty: float | None = optional()
+    uncertainty_parts: dict[str, float] = optional(dict, written_with="uncertainty")
+    as_measured: Estimate | None = optional()
+    doubts: list[str] = optional(list, written_with="uncertainty")
     european_efficiency: float | None = optional()
     cec_efficiency: float | None = optional()
+    weights_note: str | None = optional()
     min_efficiency: float | None
+    min_row_efficiency: float | None = optional()
     figures: dict[str, float]  # labelled for people; the fields above are for programs
+    figure_uncertainties: dict[str, float] = optional(dict)  # by the same labels
     rows: list[RowResult]
     method: list[str]
     plan: list[list[object]] = optional(list)  # equal for two tests whose rows can be merged or compared

@@ -31,7 +31,7 @@ Examples:
 
 \b
 Exit status: 0 done, 1 a pass mark was missed, 2 bad input,
-3 instrument fault or safety stop, 128 + N on signal N."""
+3 instrument fault or safety stop, 4 inconclusive, 128 + N on signal N."""
 
 
 def _last_words(message: str) -> None:

@@ -11,7 +11,7 @@ from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Profile
 from ...emulator.models.array import Array
 from ..bench.folder import choose_folder
-from ..bench.formats import duration_text, energy_text, percent_text
+from ..bench.formats import duration_text, efficiency_text, energy_text
 from ..bench.record import RunRecord
 from ..bench.record_json import to_json
 from ..bench.run import Run
@@ -65,12 +65,13 @@ def _summarise(run: Run, as_json: bool) -> None:
     if as_json:
         print_json(to_json(results) | to_json(run.whereabouts))
         return
+    in_doubt = ", in doubt: see the warnings" if results.doubts else ""
     click.echo(
         f"{record.module} on {run.source.identity}\n"
         f"Profile           {record.profile}, {duration_text(results.duration_s)}\n"
         f"Energy available  {energy_text(results.energy_available_Wh)}\n"
         f"Energy drawn      {energy_text(results.energy_drawn_Wh)}\n"
-        f"MPPT efficiency   {percent_text(results.mppt_efficiency)}\n"
+        f"MPPT efficiency   {efficiency_text(results.mppt_efficiency, results.uncertainty)}{in_doubt}\n"
         f"Updates           {results.updates:,}, of which {results.late_updates:,} late\n"
         f"Report            {run.whereabouts.report}"
     )

@@ -2,26 +2,41 @@
 
 import click
 
-from ..bench.formats import duration_text, energy_text, percent_text
+from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text
 from ..bench.record import RowResult, TestResult
 from .console import print_table
 
+_MOST_DOUBTS = 3
+
 
 def print_test(test: TestResult) -> None:
+    with_verdicts = test.min_row_efficiency is not None or any(row.doubts for row in test.rows)
     header = ["Row", "Available", "Drawn", "Efficiency", *["Peak found after"] * (test.kind == "shading")]
-    print_table(header, map(_cells, test.rows))
+    print_table(header + [""] * with_verdicts, (_cells(row) + [row.flag] * with_verdicts for row in test.rows))
     click.echo()
     for row in test.rows:
         if row.remark:
             click.echo(f"{row.name}. {row.remark}.")
     for label, value in test.figures.items():
-        click.echo(f"{label:<22}{percent_text(value)}")
+        click.echo(f"{label:<22}{efficiency_text(value, test.figure_uncertainties.get(label))}")
+    if test.as_measured:
+        click.echo(f"{'As measured':<22}{efficiency_text(*test.as_measured[:2])}, from the source's replies alone")
+    measured = test.as_measured or test
+    if measured.uncertainty_parts:
+        click.echo(f"{'Its uncertainty':<22}{parts_text(measured.uncertainty_parts)}")
+    if test.weights_note:
+        click.echo(test.weights_note)
+    untold = [doubt for doubt in test.doubts if doubt not in test.verdict_text]
+    for doubt in untold[:_MOST_DOUBTS]:
+        click.echo(f"Doubt: {doubt}")
+    if len(untold) > _MOST_DOUBTS:
+        click.echo(f"The report has {len(untold) - _MOST_DOUBTS} more doubts.")
     click.echo(f"\n{test.verdict.upper()}. {test.verdict_text}\n{test.method[0]}\nReport: {test.report}")
 
 
 def _cells(row: RowResult) -> list[str]:
     energies = energy_text(row.energy_available_Wh), energy_text(row.energy_drawn_Wh)
-    cells = [row.name, *energies, percent_text(row.mppt_efficiency)]
+    cells = [row.name, *energies, efficiency_text(row.mppt_efficiency, row.uncertainty)]
     if row.peaks is not None:
         cells.append("never" if row.time_to_peak_s is None else duration_text(row.time_to_peak_s))
     return cells

@@ -16,7 +16,18 @@ from .rows import Plan
 
 KINDS = ("static", "dynamic", "shading")
 TEST_KEYWORDS = (
-    *("quick", "min_efficiency", "settle", "measure", "levels", "vmp", "tables", "resume"),
+    *(
+        "quick",
+        "min_efficiency",
+        "min_row_efficiency",
+        "junit",
+        "settle",
+        "measure",
+        "levels",
+        "vmp",
+        "tables",
+        "resume",
+    ),
     *SETTING_NAMES,
     *ARRAY_KEYS,
     *("channel", "out", "yes"),
@@ -32,7 +43,9 @@ class TestRequest:
     model: Model
     settings: Settings
     min_efficiency: float | None = None  # the pass mark, a fraction
+    min_row_efficiency: float | None = None
     out: Path | None = None
+    junit: Path | None = None
     resume: bool = False
 
     @classmethod
@@ -42,10 +55,11 @@ class TestRequest:
         for name, kinds in _ONLY_FOR.items():
             if flags.get(name) is not None and kind not in kinds:
                 raise InputError(f"--{name} does not apply to the {kind} test. Leave it out.")
-        settings, mark = Settings.from_flags(flags), _pass_mark(flags.get("min_efficiency"))
+        settings = Settings.from_flags(flags)
+        mark, row_mark = (_pass_mark(flags.get(name), name) for name in ("min_efficiency", "min_row_efficiency"))
         model = ArraySettings.from_flags(flags).applied_to(resolve_model(flags["module"]), force=kind == "shading")
-        out = None if flags.get("out") is None else Path(flags["out"])
-        return cls(_plan(kind, model, flags), model, settings, mark, out, bool(flags.get("resume")))
+        out, junit = (None if flags.get(name) is None else Path(flags[name]) for name in ("out", "junit"))
+        return cls(_plan(kind, model, flags), model, settings, mark, row_mark, out, junit, bool(flags.get("resume")))
 
 
 def _plan(kind: str, model: Model, flags: Flags) -> Plan:
@@ -71,12 +85,13 @@ def _items(given: object) -> list[str]:
     return list(dict.fromkeys(str("" if given is None else given).replace(",", " ").replace("%", " ").split()))
 
 
-def _pass_mark(given: object) -> float | None:
+def _pass_mark(given: object, name: str) -> float | None:
     """A fraction. No efficiency exceeds 1, so a larger number can only be a percentage."""
     if given is None:
         return None
     text = str(given).strip()
-    number = 0.0 if text in ("0", "0.0") else positive(text.removesuffix("%"), "min_efficiency")
+    number = 0.0 if text in ("0", "0.0") else positive(text.removesuffix("%"), name)
     if number > 100:
-        raise InputError(f"--min-efficiency is a fraction such as 0.99, or a percentage such as 99%, not {text}.")
+        flag = "--" + name.replace("_", "-")
+        raise InputError(f"{flag} is a fraction such as 0.99, or a percentage such as 99%, not {text}.")
     return number / 100 if "%" in text or number >= 2 else number

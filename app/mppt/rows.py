@@ -94,6 +94,5 @@ class Starting(Observer):
         start = self._starts[0] if self._starts else None
         stop = None if self._running or not self._stops else self._stops[-1]
         end = "still running at the end" if stop is None else f"stopped at {stop:g} W/m2"
-        story = "never started" if start is None else f"{len(self._starts)} start(s), first at {start:g} W/m2; {end}"
-        remark = f"Not in the overall figure: {story}"
-        return RowFindings(starts=len(self._starts), start_W_m2=start, stop_W_m2=stop, remark=remark)
+        story = "Never started" if start is None else f"{len(self._starts)} start(s), first at {start:g} W/m2; {end}"
+        return RowFindings(starts=len(self._starts), start_W_m2=start, stop_W_m2=stop, remark=story)

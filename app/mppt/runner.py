@@ -1,8 +1,11 @@
 """Runs a test's rows on a source, keeping each finished row so that a broken-off test can be resumed."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from ...emulator.control.stage import Stage
+from ...emulator.errors import InputError
 from ...emulator.interfaces import SourceSpec
 from ...profiles import ConstantProfile
 from ..bench.folder import choose_folder
@@ -11,6 +14,7 @@ from ..bench.pacing import SLOW_PERIOD_S
 from ..bench.record import Figures, RowResult, RunRecord, TestResult
 from ..bench.run import Run
 from ..bench.view import View, viewed_run
+from .junit import write_junit
 from .request import TestRequest
 from .resume import earlier_part
 from .rows import Plan, Row
@@ -21,15 +25,15 @@ _COARSEST_READING = 0.005  # of the power at the peak
 
 
 def run_test(request: TestRequest, view: View) -> TestResult:
-    plan, mark = request.plan, request.min_efficiency
+    plan, marks = request.plan, (request.min_efficiency, request.min_row_efficiency)
     earlier = earlier_part(request) if request.resume else None
     finished, start_s = (list(earlier.rows), earlier.end_s) if earlier else ([], 0.0)
     folder = choose_folder(request.out, may_be_used=request.resume)
-    test = judge(plan, finished, mark)
+    test = judge(plan, finished, *marks)
     record = replace(RunRecord.of(request.model), kind="mppt-test", test=test)
     remaining = replace(plan, rows=plan.rows[len(finished) :])
 
-    with viewed_run(request.settings, record, view) as run:
+    with _junit_kept(request, record), viewed_run(request.settings, record, view) as run:
         if earlier:
             earlier.carry_into(run)
         run.check([stage for row in plan.rows for stage in _stages(run, row)])
@@ -40,9 +44,25 @@ def run_test(request: TestRequest, view: View) -> TestResult:
         with view.progress(run, f"{plan.kind.capitalize()} test", start_s + remaining.length_s):
             for row in remaining.rows:
                 finished.append(_measure(run, row))
-                record.test = test = judge(plan, finished, mark)
+                record.test = test = judge(plan, finished, *marks)
                 run.save()
     return TestResult(**vars(replace(test, plan=[])), **vars(run.whereabouts))
+
+
+@contextmanager
+def _junit_kept(request: TestRequest, record: RunRecord) -> Iterator[None]:
+    """It is written first as unfinished, so that a test that is killed leaves no earlier pass in its place."""
+    if request.junit is None:
+        yield
+        return
+    write_junit(request.junit, record)
+    try:
+        yield
+    except BaseException:
+        with suppress(InputError):  # must not hide why the test ended
+            write_junit(request.junit, record)
+        raise
+    write_junit(request.junit, record)
 
 
 def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
@@ -58,11 +78,14 @@ def _measure(run: Run, row: Row) -> RowResult:
     run.watchers.append(observer.see)
     score = run.play(measurement)
     run.watchers.remove(observer.see)
+    findings = observer.findings()
+    if findings.remark and not row.counts:
+        findings.remark = f"Not in the overall figure. {findings.remark}"
     return RowResult(
         name=row.name,
         **vars(row.facts),
         **vars(Figures.of(score)),
-        **vars(observer.findings()),
+        **vars(findings),
         start_s=start_s,
         end_s=run.loop.time_s,
         period_s=measurement.period_s,
@@ -79,8 +102,6 @@ def _too_coarse(run: Run, plan: Plan) -> list[str]:
             f"The source is updated too slowly for {len(coarse)} of the rows, from {coarse[0][0].name} on: ramps "
             f"become steps of up to {max(step for _, step in coarse):.3g} W/m2, so those figures say little."
         )
-    if run.speed != 1:
-        warnings.append(f"At --speed {run.speed:g} a real device sees other times and slopes than the rows name.")
     step, row = max(((_reading_step(run.source.spec, row), row) for row in plan.rows if row.counts), key=lambda x: x[0])
     if step > _COARSEST_READING:
         warnings.append(

@@ -1,66 +1,124 @@
-"""From finished rows to the overall figures and the verdict."""
+"""From finished rows to the verdict. It says pass or fail only where the figures can decide."""
 
-from collections.abc import Mapping, Sequence
-from statistics import fmean
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from ...emulator.control.score import CEC_WEIGHTS, EUROPEAN_WEIGHTS, weighted_efficiency
-from ..bench.formats import percent_text
+from ...emulator.control.uncertainty import Estimate
+from ..bench.formats import efficiency_text, mark_text
 from ..bench.record import RowResult, TestRecord, Verdict
+from .estimates import against, remedy
+from .figures import overall_figures
 from .rows import Plan
 
-_TABLE_NAMES = {"low": "10 to 50 % ramps", "high": "30 to 100 % ramps", "startup": "Start-up ramp"}
+WEIGHTS_NOTE = "The European and CEC figures weight tracking efficiency. They say nothing of conversion."
+_NO_UNCERTAINTY = "It was measured by an earlier pvemu, which gave no uncertainty. Run the whole test anew."
 
 
-def judge(plan: Plan, rows: Sequence[RowResult], min_efficiency: float | None) -> TestRecord:
-    counted = [row.mppt_efficiency for row in rows if row.counts]
-    overall = fmean(counted) if counted else 0.0
-    figures = {"Mean of the rows": overall} if counted else {}
-    european = cec = None
-    if plan.kind == "static":
-        european, european_by_label = _weighted(rows, "European", EUROPEAN_WEIGHTS)
-        cec, cec_by_label = _weighted(rows, "CEC", CEC_WEIGHTS)
-        figures = european_by_label | cec_by_label | figures
-        overall = overall if european is None else european
-    elif plan.kind == "dynamic":
-        for table, label in _TABLE_NAMES.items():
-            if own := [row.mppt_efficiency for row in rows if row.table == table]:
-                figures[label] = fmean(own)
-    verdict, text = _verdict(overall, len(rows), len(plan.rows), min_efficiency)
+class Judgement(NamedTuple):
+    verdict: Verdict
+    text: str
+
+
+def judge(
+    plan: Plan, rows: Sequence[RowResult], min_efficiency: float | None, min_row_efficiency: float | None = None
+) -> TestRecord:
+    """The pass marks are fractions: one for the overall figure, and one for each row that counts towards it."""
+    rows = [_judged_row(row, min_row_efficiency) for row in rows]
+    figures = overall_figures(plan.kind, [(row, _estimate(row)) for row in rows])
+    overall, doubts = figures.overall, _doubts_of(rows)
+    if len(rows) < len(plan.rows):
+        text = f"{len(rows)} of {len(plan.rows)} rows are finished. Add --resume to the same command to go on."
+        judgement = Judgement("incomplete", text)
+    else:
+        judgement = _judge(overall, doubts, min_efficiency)
+        if min_row_efficiency is not None:
+            judgement = _with_rows(judgement, overall, rows, doubts, min_row_efficiency)
     return TestRecord(
         kind=plan.kind,
-        verdict=verdict,
-        verdict_text=text,
-        mppt_efficiency=overall,
-        european_efficiency=european,
-        cec_efficiency=cec,
+        verdict=judgement.verdict,
+        verdict_text=judgement.text,
+        mppt_efficiency=overall.mppt_efficiency,
+        uncertainty=overall.uncertainty,
+        uncertainty_parts=overall.uncertainty_parts,
+        as_measured=_as_measured(plan.kind, rows),
+        doubts=doubts,
+        european_efficiency=figures.european.mppt_efficiency if figures.european else None,
+        cec_efficiency=figures.cec.mppt_efficiency if figures.cec else None,
+        weights_note=WEIGHTS_NOTE if figures.european or figures.cec else None,
         min_efficiency=min_efficiency,
-        figures=figures,
-        rows=list(rows),
+        min_row_efficiency=min_row_efficiency,
+        figures={label: estimate.mppt_efficiency for label, estimate in figures.labelled.items()},
+        figure_uncertainties={label: estimate.uncertainty for label, estimate in figures.labelled.items()},
+        rows=rows,
         method=list(plan.method),
         plan=plan.fingerprint(),
     )
 
 
-def _weighted(
-    rows: Sequence[RowResult], name: str, weights: Mapping[int, float]
-) -> tuple[float | None, dict[str, float]]:
-    """The mean over the voltages that have every level, and each voltage's own figure by its label."""
-    voltages: dict[float, dict[float, float]] = {}
-    for row in rows:
-        assert row.vmp_V is not None and row.power_percent is not None
-        voltages.setdefault(row.vmp_V, {})[row.power_percent] = row.mppt_efficiency
-    values = {vmp: weighted_efficiency(levels, weights) for vmp, levels in voltages.items()}
-    whole = {vmp: value for vmp, value in values.items() if value is not None}
-    labelled = {f"{name} at {vmp:g} V" if len(voltages) > 1 else name: value for vmp, value in whole.items()}
-    return fmean(whole.values()) if whole else None, labelled
-
-
-def _verdict(overall: float, done: int, planned: int, mark: float | None) -> tuple[Verdict, str]:
-    if done < planned:
-        return "incomplete", f"{done} of {planned} rows are finished. Add --resume to the same command to go on."
-    figure = f"MPPT efficiency is {percent_text(overall)}"
+def _judge(estimate: Estimate, doubts: Sequence[str], mark: float | None) -> Judgement:
+    figure = _stated(estimate)
     if mark is None:
-        return "measured", f"{figure}. No pass mark was set."
-    if overall >= mark:
-        return "pass", f"{figure}, and the pass mark is {percent_text(mark)}."
-    return "fail", f"{figure}, below the pass mark of {percent_text(mark)}."
+        return Judgement("measured", f"{figure}{', but it is in doubt' if doubts else ''}. No pass mark was set.")
+    if doubts:
+        return Judgement("inconclusive", f"{figure}, but it is in doubt. {doubts[0]}")
+    side = against(estimate, mark)
+    if side == "inconclusive":
+        return Judgement(
+            side, f"{figure}, and the pass mark of {mark_text(mark)} lies within that. {remedy(estimate, mark)}"
+        )
+    relation = "and the pass mark is" if side == "pass" else "below the pass mark of"
+    return Judgement(side, f"{figure}, {relation} {mark_text(mark)}.")
+
+
+def _stated(estimate: Estimate) -> str:
+    return f"MPPT efficiency is {efficiency_text(estimate.mppt_efficiency, estimate.uncertainty)}"
+
+
+def _judged_row(row: RowResult, mark: float | None) -> RowResult:
+    if row.uncertainty is None:
+        row = replace(row, doubts=[_NO_UNCERTAINTY])
+    if mark is None or not row.counts:
+        return replace(row, verdict="measured", verdict_text=None)
+    verdict, text = _judge(_estimate(row), row.doubts, mark)
+    return replace(row, verdict=verdict, verdict_text=text)
+
+
+def _with_rows(
+    whole: Judgement, overall: Estimate, rows: Sequence[RowResult], doubts: Sequence[str], mark: float
+) -> Judgement:
+    """A doubt leaves all undecided. Without one, a clear failure anywhere fails, and a pass needs everything."""
+    if doubts:
+        return _judge(overall, doubts, mark)
+    text = f"{_stated(overall)}." if whole.verdict == "measured" else whole.text
+    if failed := [row.name for row in rows if row.verdict == "fail"]:
+        return Judgement("fail", f"{text} Below the rows' pass mark of {mark_text(mark)}: {'; '.join(failed)}.")
+    if whole.verdict == "fail":
+        return whole
+    for row in (row for row in rows if row.verdict == "inconclusive"):
+        return Judgement("inconclusive", f"{text} In the row {row.name}, {row.verdict_text}")
+    verdict: Verdict = "inconclusive" if whole.verdict == "inconclusive" else "pass"
+    return Judgement(verdict, f"{text} Every row reaches its pass mark of {mark_text(mark)}.")
+
+
+def _doubts_of(rows: Sequence[RowResult]) -> list[str]:
+    """Each doubt of a row that counts, with the rows that it is about."""
+    counted = [row for row in rows if row.counts]
+    names: dict[str, list[str]] = {}
+    for row in counted:
+        for doubt in row.doubts:
+            names.setdefault(doubt, []).append(row.name)
+    return [
+        f"{'Every row' if len(about) == len(counted) > 1 else '; '.join(about)}: {doubt}"
+        for doubt, about in names.items()
+    ]
+
+
+def _estimate(row: RowResult) -> Estimate:
+    return Estimate(row.mppt_efficiency, row.uncertainty or 0.0, row.uncertainty_parts)
+
+
+def _as_measured(kind: str, rows: Sequence[RowResult]) -> Estimate | None:
+    """The overall figure once more, from what the instruments replied."""
+    rated = [(row, row.as_measured) for row in rows if row.as_measured]
+    return overall_figures(kind, rated).overall if 0 < len(rated) == len(rows) else None

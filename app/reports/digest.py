@@ -1,5 +1,6 @@
 """What a report needs from a run folder, in memory that does not grow with the run."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 from ...emulator.control.score import Score
 from ...emulator.curves import Floats
 from ..bench.folder import SAMPLES, read_record
-from ..bench.record import RowResult, RunRecord, TestRecord
+from ..bench.record import Figures, RowResult, RunRecord, TestRecord
 from ..bench.samples import Chunk, read_samples
 from .thinning import Thinned
 
@@ -28,6 +29,14 @@ class Digest:
     @property
     def test(self) -> TestRecord | None:
         return self.record.test
+
+    @property
+    def figures(self) -> Figures:
+        """The run's own. If it was killed, or its samples are not all there, what they add up to."""
+        results = self.record.results
+        if results and math.isclose(results.duration_s, self.score.duration_s, rel_tol=1e-6):
+            return results
+        return Figures(mppt_efficiency=self.score.mppt_efficiency)
 
 
 def digest(folder: Path) -> Digest:

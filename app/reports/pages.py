@@ -18,7 +18,8 @@ from ...emulator.interfaces import Conditions
 from ...emulator.models.store import model_from_dict
 from ...emulator.writers.atomic import write_text
 from ..bench.folder import RECORD, REPORT, SAMPLES
-from ..bench.formats import duration_text, energy_text, percent_text
+from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
+from ..bench.record import RowResult
 from ..bench.record_json import to_json
 from ..bench.samples import read_shade
 from .digest import Digest, digest
@@ -52,7 +53,7 @@ def _single(run: Digest) -> str:
     if run.timeline:
         figures["timeline"] = timeline_figure(run.timeline, with_weather=not run.test)
     if run.test and run.test.rows:
-        figures["rows"] = rows_figure([("Rows", run.test.rows)], run.test.min_efficiency)
+        figures["rows"] = rows_figure([("Rows", run.test.rows)], run.test.min_efficiency, run.test.min_row_efficiency)
     if run.weakest_timeline:
         figures["weakest"] = timeline_figure(run.weakest_timeline, with_weather=False)
     if run.points and not run.test:
@@ -70,10 +71,10 @@ def _comparison(runs: list[Digest]) -> str:
         figures["rows"] = rows_figure(tests)
     if timelines := [(name, run.timeline) for name, run in named if run.timeline]:
         figures["timeline"] = compared_timelines_figure(timelines)
-    rows: dict[str, list[float | None]] = {}
+    rows: dict[str, list[RowResult | None]] = {}
     for index, run in enumerate(runs):
         for row in run.test.rows if run.test else ():
-            rows.setdefault(row.name, [None] * len(runs))[index] = row.mppt_efficiency
+            rows.setdefault(row.name, [None] * len(runs))[index] = row
     aspects: dict[str, list[object]] = {
         "module": [run.record.model for run in runs],
         "profile or test": [run.test.plan if run.test else run.record.profile for run in runs],
@@ -104,6 +105,9 @@ def _render(template: str, figures: dict[str, Figure], **values: object) -> str:
         duration=duration_text,
         energy=energy_text,
         percent=percent_text,
+        efficiency=lambda figures: efficiency_text(figures.mppt_efficiency, figures.uncertainty),
+        within=efficiency_text,
+        by_cause=parts_text,
         as_json=to_json,
         pretty=lambda value: json.dumps(value, indent=2, ensure_ascii=False),
     )

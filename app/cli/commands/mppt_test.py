@@ -16,6 +16,7 @@ Examples:
   pvemu mppt-test static en50530:c-si:300:32 --source sim --vmp 26,32,38
   pvemu mppt-test shading module.toml --source sim --load global-scan
   pvemu mppt-test dynamic module.toml --bench bench.toml --out night --resume"""
+_EXIT_STATUS = {"fail": 1, "inconclusive": 4}
 
 
 @click.command(epilog=_EXAMPLES)
@@ -23,6 +24,8 @@ Examples:
 @click.argument("module")
 @click.option("--quick", is_flag=True, help="A short form, for daily use.")
 @click.option("--min-efficiency", metavar="F", help="The pass mark, as 0.99 or 99%. Below it the exit status is 1.")
+@click.option("--min-row-efficiency", metavar="F", help="A pass mark that every row must reach.")
+@click.option("--junit", metavar="FILE", help="Write the verdicts as JUnit XML, for a CI server.")
 @click.option("--settle", type=float, metavar="S", help="The unscored wait before each row.")
 @click.option("--measure", type=float, metavar="S", help="static, shading: how long each row is measured.")
 @click.option("--levels", metavar="P,P,...", help="static: % of rated power.  [default: 5,10,20,25,30,50,75,100]")
@@ -40,5 +43,4 @@ def command(kind: str, yes: bool, as_json: bool, **options: object) -> None:
         print_json(to_json(result))
     else:
         print_test(result)
-    if result.verdict == "fail":
-        click.get_current_context().exit(1)
+    click.get_current_context().exit(_EXIT_STATUS.get(result.verdict, 0))

@@ -71,7 +71,7 @@ def test_rows_are_averaged_as_in_a_published_result():
     published = [99.36, 99.35, 99.34, 99.31, 99.30, 99.22, 99.23, 99.16, 98.71, 98.70, 98.60]
     plan = dynamic_plan(StandardGenerator(200, 30), ["low", "startup"])
     rows = [
-        RowResult(name=row.name, **vars(row.facts), counts=row.counts, mppt_efficiency=percent / 100)
+        RowResult(name=row.name, **vars(row.facts), counts=row.counts, mppt_efficiency=percent / 100, uncertainty=0.0)
         for row, percent in zip(plan.rows, [*published, 50], strict=True)
     ]
     assert judge(plan, rows, 0.99).mppt_efficiency == pytest.approx(0.9912, abs=5e-5)
@@ -99,6 +99,7 @@ def test_only_a_global_scan_finds_a_peak_at_low_or_middle_voltage(cli, module_fi
 def test_the_start_up_ramp_names_where_the_device_starts(cli):
     load = "perturb-observe:startup=31"  # Voc passes 31 V at 39.8 W/m2
     (row,) = cli("mppt-test", "dynamic", GENERATOR, *SIM, "--tables", "startup", "--load", load).json["rows"]
+    assert "Not in the overall" not in row["remark"]
     assert row["start_W_m2"] == pytest.approx(39.8, abs=1)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from pvemu.app.bench.formats import efficiency_text
 from pvemu.app.reports.digest import digest
 from pvemu.app.reports.thinning import SLICES, Thinned
 
@@ -80,4 +81,4 @@ def test_a_test_report_leads_with_its_verdict_and_two_can_be_compared(cli, modul
 
     page = Path(cli("report", "firmware&1", "firmware 2").stdout.strip()).read_text(encoding="utf-8")
     assert "firmware&amp;1" in page and "like for like" not in page
-    assert all(f"{100 * row['mppt_efficiency']:.2f} %" in page for row in old["rows"] + new["rows"])
+    assert all(efficiency_text(row["mppt_efficiency"], row["uncertainty"]) in page for row in old["rows"] + new["rows"])
