@@ -1,0 +1,189 @@
+"""Plays one plan, and judges it by what the twin really did."""
+
+import json
+import re
+import signal
+import time
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+
+from .plan import OUTAGES, Plan
+from .station import station
+
+# Both are far beyond what pvemu needs, so that a busy machine fails no trial. No endless program ends within them.
+OFF_WITHIN_S = 30.0
+HANGS_AFTER_S = 90.0
+_GUARD_REACTS_S = 2.5
+_POLL_S = 0.03
+_RECORD_SAYS_OFF = re.compile(r'"output_off":\s*true')
+_TERMINAL_SAYS_OFF = re.compile(r"The output is off\.|guard switched the output .* off")
+
+
+@dataclass
+class Result:
+    plan: Plan
+    failures: dict[str, str] = field(default_factory=dict)  # by the rule that was broken
+    story: list[str] = field(default_factory=list)
+    went_on: bool = False
+    off_after_s: float | None = None  # from when it was both due and reachable
+
+    def __str__(self):
+        seed = "" if self.plan.seed is None else f"seed {self.plan.seed}: "
+        failures = [f"  {rule.upper()}: {detail}" for rule, detail in self.failures.items()]
+        return "\n".join([f"{seed}{self.plan}", *failures, *(f"    {line}" for line in self.story)])
+
+
+def run_trial(plan, launch, folder, off_within_s=OFF_WITHIN_S):
+    return _Trial(plan, folder, off_within_s).run(launch)
+
+
+class _Trial:
+    def __init__(self, plan, folder, off_within_s):
+        self.plan, self.folder, self.off_within_s = plan, folder, off_within_s
+        self.result = Result(plan)
+        self.began_s = time.monotonic()
+        self.stopped = False  # by SIGSTOP, now
+        self.may_be_killed = False
+        self.seen = set()
+
+    def run(self, launch):
+        plan, folder = self.plan, self.folder
+        folder.mkdir(parents=True)
+        with station(plan.source, plan.one_connection, lambda on: self.log("ON" if on else "OFF")) as source:
+            self.twin, self.relay = source.twin, source.relay
+            (folder / "bench.toml").write_text(source.bench_file(plan.options))
+            (folder / "plan.json").write_text(json.dumps(asdict(plan)))
+            with launch(folder) as self.program:  # it ends first: nothing may call a port that is no longer ours
+                with suppress(_Decided):
+                    self.inject_faults()
+                    self.see_it_go_off()
+                    self.see_it_end()
+                self.result.went_on = self.twin.times_switched_on > 0
+                if self.result.failures:
+                    self.result.story += [f"| {line}" for line in self.program.terminal.splitlines()[-12:]]
+        return self.result
+
+    def inject_faults(self):
+        begun = (lambda: self.twin.times_switched_on) if self.plan.counted_from == "on" else (lambda: self.relay.sent)
+        self.expect(lambda: begun() or self.program.noted("status", "carries on"), "hangs", "it never began")
+        self.expect(begun, "never began", "without any fault it did not get that far", 0)
+        zero_s = time.monotonic()
+        for at_s, kind in _timeline(self.plan.faults):
+            self.watch(zero_s + at_s - time.monotonic())
+            self.inject(kind)
+
+    def inject(self, kind):
+        self.log(kind)
+        if kind in (*OUTAGES, "restore"):
+            getattr(self.relay, kind)()
+        elif kind == "trip":
+            self.twin.trip()
+        else:
+            if kind == "SIGKILL" or (kind == "SIGSTOP" and not self.program.noted("let go")):
+                self.may_be_killed = True
+            self.stopped = {"SIGSTOP": True, "SIGCONT": False}.get(kind, self.stopped)
+            self.program.send("SIGUSR1" if kind == "exception" else kind)
+
+    def see_it_go_off(self):
+        if not self.stopped:
+            self.wake_a_sleeper_after_faults_it_cannot_see()
+            due = ("status", "let go", "wants off")
+            self.expect(lambda: self.program.noted(*due), "hangs", "the run neither stopped nor ended")
+        if self.relay.state in ("dropped", "frozen"):  # a mute instrument is within reach as it is
+            self.watch(_GUARD_REACTS_S)
+            self.inject("restore")
+        was_on, due_s = self.twin.output_on, time.monotonic()
+        self.expect(lambda: not self.twin.output_on, "left on", "it is within reach", self.off_within_s)
+        self.result.off_after_s = time.monotonic() - due_s if was_on else None
+
+    def wake_a_sleeper_after_faults_it_cannot_see(self):
+        """A script in its own sleep learns of a trip or a lost link only at its next call."""
+        if self.plan.sleeps:
+            self.watch(self.off_within_s, lambda: not self.twin.output_on or self.relay.state != "up")
+            self.program.tell("wake")
+
+    def see_it_end(self):
+        program = self.program
+        if self.stopped:
+            self.inject("SIGCONT")
+        program.tell("wake")
+        self.expect(lambda: program.noted("status", "let go", "wants off"), "hangs", "the run went on without output")
+        if program.noted("carries on"):
+            self.watch(_GUARD_REACTS_S, lambda: program.noted("status"))
+        if self.relay.state != "up":
+            self.inject("restore")
+        program.tell("finish")
+        self.expect(lambda: program.noted("status"), "hangs", "the program never ended")
+        self.expect(lambda: not self.twin.output_on, "left on", "the program has ended", self.off_within_s)
+        program.end_forked_children()
+        self.expect(lambda: program.noted("all ended"), "hangs", "the guard stays although the output is off")
+        self.watch(0.2)  # for what was still on its way
+        self.expect(lambda: not self.twin.output_on, "left on", "every process has ended", 0)
+
+    def expect(self, condition, rule, detail, within_s=HANGS_AFTER_S):
+        if not self.watch(within_s, condition):
+            self.fail(rule, f"{detail}, after {within_s:g} s; the output is {'on' if self.twin.output_on else 'off'}")
+            raise _Decided
+
+    def watch(self, seconds, until=lambda: False):
+        """Let time pass, checking all along what must always hold."""
+        end_s = time.monotonic() + seconds
+        while True:
+            met = until()
+            self.check()
+            if met or (left_s := end_s - time.monotonic()) <= 0:
+                return met
+            time.sleep(min(left_s, _POLL_S))
+
+    def check(self):
+        """The words are read before the truth: an output that is on afterwards has belied them."""
+        program = self.program
+        for word in ("wants off", "let go", "status", "all ended"):
+            if word not in self.seen and program.noted(word):
+                self.seen.add(word)
+                self.log(f"exit status {program.status}" if word == "status" else word)
+        status = program.status
+        if status == -signal.SIGKILL and not self.may_be_killed:
+            self.fail("killed", "it had let go" if program.noted("let go") else "it was not stopped")
+        if self.twin.times_switched_on > 1:
+            self.fail("on again", "the output was switched on a second time")
+        if not self.twin.output_on:
+            return
+        terminal, claims = program.terminal, self.records_that_say_off()
+        claims += _TERMINAL_SAYS_OFF.findall(terminal)
+        if claims and self.twin.output_on:
+            self.fail("false record", f"off according to {claims}")
+        if status is not None and status >= 0 and "STILL BE ON" not in terminal and self.twin.output_on:
+            self.fail("no word", f"it ended with status {status} and the output on, and did not say so")
+
+    def records_that_say_off(self):
+        found = []
+        for path in (self.folder / "out").rglob("*.json"):
+            with suppress(OSError):
+                if _RECORD_SAYS_OFF.search(path.read_text()):
+                    found.append(path.name)
+        return found
+
+    def fail(self, rule, detail):
+        if rule not in self.result.failures:
+            self.result.failures[rule] = detail
+            self.log(f"broken: {rule}")
+
+    def log(self, event):
+        self.result.story.append(f"{time.monotonic() - self.began_s:6.2f} {event}")
+
+
+class _Decided(Exception):
+    """The trial has failed, and cannot go on."""
+
+
+def _timeline(faults):
+    """Each fault and its end, in order. An outage or a stop takes the place of the one before, and of its end."""
+    steps = []
+    for fault in faults:
+        ending = "restore" if fault.kind in OUTAGES else "SIGCONT" if fault.kind == "SIGSTOP" else None
+        steps = [(at_s, kind) for at_s, kind in steps if kind != ending or at_s < fault.at_s]
+        steps.append((fault.at_s, fault.kind))
+        if fault.seconds is not None:
+            steps.append((fault.at_s + fault.seconds, ending))
+    return sorted(steps, key=lambda step: step[0])
