@@ -40,11 +40,13 @@ class Plan:
     one_connection: bool = False
     fsync_s: float = 0.0
     options: dict = field(default_factory=dict)
+    away_s: float = 2.5  # how long a lasting outage goes on after the program has given up
     # The rest is what a script or a test does.
     sleeps: bool = False  # in its own time.sleep, rather than in bench.wait
     catches: bool = False  # the first interrupt or error, and carries on inside the block
     raises: bool = False  # an error of its own after `hold_s`
     forks: bool = False
+    terminated: bool = False  # once it carries on, it is ended by SIGTERM
     seed: int | None = None
 
     def __str__(self):
@@ -84,6 +86,8 @@ def draw(seed, sources=SOURCE_NAMES):
         catches=scripted and dice.random() < 0.4,
         raises=scripted and not endless and dice.random() < 0.5,
         forks=scripted and dice.random() < 0.25,
+        terminated=dice.random() < 0.5,
+        away_s=dice.choice((2.5, 2.5, 15.0)),
         seed=seed,
     )
 

@@ -100,6 +100,7 @@ def use(bench, plan):
         bench.set(irradiance=800)
         with suppress(InputError):
             bench.set(irradiance=1490, temperature=-39)  # beyond the limits
+        bench.wait(0.05)  # now the output is on
         if plan.forks:
             plan.pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
             plan.pool.submit(os.getpid)

@@ -79,10 +79,14 @@ class _Trial:
         elif kind == "trip":
             self.twin.trip()
         else:
-            if kind == "SIGKILL" or (kind == "SIGSTOP" and not self.program.noted("let go")):
+            if kind == "SIGKILL" or (kind == "SIGSTOP" and not self.has_let_go()):
                 self.may_be_killed = True
             self.stopped = {"SIGSTOP": True, "SIGCONT": False}.get(kind, self.stopped)
             self.program.send("SIGUSR1" if kind == "exception" else kind)
+
+    def has_let_go(self):
+        done = self.twin.times_switched_on and not self.twin.output_on
+        return self.program.noted("let go") or (done and self.relay.state == "up" and not self.relay.clients)
 
     def see_it_go_off(self):
         if not self.stopped:
@@ -90,7 +94,7 @@ class _Trial:
             due = ("status", "let go", "wants off")
             self.expect(lambda: self.program.noted(*due), "hangs", "the run neither stopped nor ended")
         if self.relay.state in ("dropped", "frozen"):  # a mute instrument is within reach as it is
-            self.watch(_GUARD_REACTS_S)
+            self.watch(self.plan.away_s)
             self.inject("restore")
         was_on, due_s = self.twin.output_on, time.monotonic()
         self.expect(lambda: not self.twin.output_on, "left on", "it is within reach", self.off_within_s)
@@ -112,7 +116,10 @@ class _Trial:
             self.watch(_GUARD_REACTS_S, lambda: program.noted("status"))
         if self.relay.state != "up":
             self.inject("restore")
-        program.tell("finish")
+        if self.plan.terminated and program.noted("carries on"):
+            self.inject("SIGTERM")
+        else:
+            program.tell("finish")
         self.expect(lambda: program.noted("status"), "hangs", "the program never ended")
         self.expect(lambda: not self.twin.output_on, "left on", "the program has ended", self.off_within_s)
         program.end_forked_children()
