@@ -1,18 +1,19 @@
 """The power stage and sensors through which a tracking algorithm meets the source."""
 
 import math
-from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..noise import gaussian_noise
 from ..physics.characteristic import Characteristic
+from ..physics.moving_curve import MovingCurve
 from ..physics.terminals import Load, Terminals
+from .ripple import DEFAULT_RIPPLE_HZ, Ripple
+from .sensors import Sensors
+from .voltage_loop import LOOP_OHMS, VoltageLoop
 
-_LOOP_OHMS = 4.0  # guessed: the voltage loop's time constant is this times the capacitance
 _STOP_SHARE = 0.8  # of the start-up voltage
 _SETTLED = 0.02  # it starts once the voltage rises by less than this share in a period
-_HEADROOM = 1.25  # a sensor's range, over the highest value that it has met
+_SMALL_MOVE = 0.04  # of Voc; over so short a way, power is a parabola in voltage
 
 
 class Algorithm(Protocol):
@@ -30,6 +31,10 @@ class ConverterSettings:
     bits: int = 14
     capacitance: float = 220e-6  # F, across the input
     startup: float = 0.1  # V
+    voltage_range: float | None = None  # V, of its sensor
+    current_range: float | None = None  # A
+    ripple: float = 0.0  # peak, as a fraction of the voltage
+    ripple_hz: float = DEFAULT_RIPPLE_HZ
 
     @property
     def lowest_voltage(self) -> float:
@@ -43,80 +48,146 @@ class Converter(Load):
     def __init__(self, algorithm: Algorithm, settings: ConverterSettings, seed: int = 0) -> None:
         self.algorithm = algorithm
         self.settings = settings
-        self._noise = gaussian_noise(seed, stream=1)
+        self.tracker_rate_hz = settings.rate
+        self._sensors = Sensors(settings.bits, settings.noise, settings.voltage_range, settings.current_range, seed)
+        self._loop = VoltageLoop(settings.capacitance)
+        self._ripple = Ripple(settings.ripple, settings.ripple_hz) if settings.ripple else None
         self._period_s = 1 / settings.rate
-        self._lag_s = max(_LOOP_OHMS * settings.capacitance, 1e-12)
         self._lowest_voltage = settings.lowest_voltage
-        self._counts = 2.0**settings.bits / _HEADROOM
-        self._noise_counts = settings.noise * 2.0**settings.bits
-        self._highest_voltage = self._highest_current = 1e-9
-        self._stop()
+        self._voltage: float | None = None  # without the ripple; at first, whatever it finds at the terminals
+        self._stop(None)
 
-    def _stop(self) -> None:
+    def size_for(self, voc: float, isc: float) -> None:
+        self._sensors.size_for(voc, isc)
+
+    def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
+        voc = curve.volts[-1]
+        if self._is_starved(voc):
+            self._idle(voc, terminals, seconds)
+            return
+        while True:
+            stepping = self._until_step_s <= seconds
+            span_s = self._until_step_s if stepping else seconds
+            voltage = self._move(curve, terminals, span_s)
+            if terminals.overload:
+                return
+            if not stepping:
+                self._until_step_s -= seconds
+                return
+            seconds -= span_s
+            self._step(voltage, curve.current(voltage), voc, terminals)
+
+    def follow(self, light: MovingCurve, terminals: Terminals, start_s: float, end_s: float) -> None:
+        time_s = start_s
+        while True:
+            if self.running and not self._ripple and self._sensors.sized:
+                time_s = self._follow_small_moves(light, terminals, time_s, end_s)
+                if time_s >= end_s > start_s:
+                    return
+            if self._is_starved(max(light.voc(time_s), light.voc(end_s))):
+                self._idle(light.voc(end_s), terminals, end_s - time_s)
+                return
+            stepping = self._until_step_s <= end_s - time_s
+            span_s = self._until_step_s if stepping else max(end_s - time_s, 0.0)
+            voltage = self._move(light.at(time_s + span_s / 2), terminals, span_s)
+            time_s += span_s
+            voc = light.voc(time_s)
+            voltage = min(voltage, voc)
+            current = light.current(voltage, time_s)
+            if not self._ripple:
+                terminals.reach(voltage, current)
+            if not stepping:
+                self._until_step_s -= span_s
+                return
+            if self._is_starved(voc):
+                self._stop(voc)
+            else:
+                self._step(voltage, current, voc, terminals)
+
+    def _follow_small_moves(self, light: MovingCurve, terminals: Terminals, time_s: float, end_s: float) -> float:
+        """Goes on for as long as the tracker takes ordinary steps, and gives the time reached.
+
+        This is the hottest loop of a simulation in continuous light: hence the local names.
+        """
+        assert self._voltage is not None
+        current_at, read, decide, exp = light.current, self._sensors.read, self.algorithm.step, math.exp
+        voltage, target, span_s, lag_s = self._voltage, self._target, self._until_step_s, self._loop.lag_s
+        period_s, lowest, start_s = self._period_s, self._lowest_voltage, time_s
+        voc = min(light.voc(time_s), light.voc(end_s))
+        small = _SMALL_MOVE * voc if voltage < voc else -1.0
+        volt_seconds = charge_C = energy_J = 0.0
+        current, fade = terminals.current, exp(-span_s / lag_s)
+        period_fade = exp(-period_s / lag_s)
+        while time_s < end_s and target < voc and -small <= (gap := voltage - target) <= small:
+            if last := span_s > end_s - time_s:
+                left_s, span_s = span_s - (end_s - time_s), end_s - time_s
+                fade = exp(-span_s / lag_s)
+            middle_s = time_s + 0.5 * span_s
+            held = current_at(target, middle_s)
+            if -gap > LOOP_OHMS * held:  # the source may not charge the capacitor that fast
+                span_s += left_s if last else 0.0
+                break
+            # What the lag adds is an integral over voltage, which the value halfway gives exactly for a parabola.
+            halfway = target + 0.5 * gap * (1 + fade)
+            passing = current_at(halfway, middle_s)
+            passing_s = 2 * lag_s * (1 - fade) / (1 + fade)
+            held_s = span_s - passing_s
+            volt_seconds += target * held_s + halfway * passing_s
+            charge_C += held * held_s + passing * passing_s
+            energy_J += target * held * held_s + halfway * passing * passing_s
+            voltage, time_s = target + gap * fade, time_s + span_s
+            current = current_at(voltage, time_s)
+            if last:
+                time_s, span_s = end_s, left_s
+                break
+            seen_voltage, seen_current = read(voltage, current)
+            target = decide(seen_voltage, seen_current)
+            if target < lowest:
+                target = lowest
+            span_s, fade = period_s, period_fade
+        self._voltage, self._target, self._until_step_s = voltage, target, span_s
+        terminals.reach(voltage, current)
+        terminals.integrate(time_s - start_s, volt_seconds, charge_C, energy_J)
+        return time_s
+
+    def _is_starved(self, voc: float) -> bool:
+        return voc <= self._lowest_voltage or (not self.running and voc < self.settings.startup)
+
+    def _idle(self, voc: float, terminals: Terminals, seconds: float) -> None:
+        self._stop(voc)
+        terminals.reach(voc, 0.0)
+        terminals.integrate(seconds, voc * seconds, 0.0, 0.0)
+
+    def _stop(self, voltage: float | None) -> None:
         self.running = False
+        self._voltage = voltage
         self._target = math.inf
         self._idle_voltage = 0.0
         self._until_step_s = self._period_s / 2  # out of phase with updates that come on round times
 
-    def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
-        # The hottest loop of a simulation: hence the local names, and the interpolation written out.
-        volts, amps = curve
-        voc = volts[-1]
-        if voc <= self._lowest_voltage or (not self.running and voc < self.settings.startup):
-            self._stop()
-            terminals.reach(voc, 0.0)
-            return
-        voltage = terminals.voltage if terminals.voltage < voc else voc
-        capacitance, lag_s, until_step_s = self.settings.capacitance, self._lag_s, self._until_step_s
-        last = len(volts) - 1
-        while True:
-            stepping = until_step_s <= seconds
-            span_s = until_step_s if stepping else seconds
-            before, target = voltage, self._target
-            if target > voc:
-                target = voc
-            voltage = target if span_s > 30 * lag_s else target + (before - target) * math.exp(-span_s / lag_s)
-            right = bisect_right(volts, voltage, 1, last)
-            v0, i0 = volts[right - 1], amps[right - 1]
-            current = i0 + (amps[right] - i0) * (voltage - v0) / (volts[right] - v0)
-            if voltage > before and capacitance * (voltage - before) > current * span_s and capacitance:
-                if not terminals.reach(before, curve.current(before)):
-                    return
-                voltage, current = curve.meet(span_s / capacitance, before)  # implicit, so stable over any span
-                energy = capacitance * (voltage * voltage - before * before) / 2
-            else:
-                energy = voltage * current * span_s
-            if not terminals.reach(voltage, current):
-                return
-            terminals.energy_J += energy
-            if not stepping:
-                self._until_step_s = until_step_s - seconds
-                return
-            seconds -= span_s
-            until_step_s = self._period_s
-            if self.running or self._starts(voltage):
-                self._step(voltage, current)
+    def _move(self, curve: Characteristic, terminals: Terminals, seconds: float) -> float:
+        """Towards the target. Gives the voltage reached, without the ripple."""
+        before = min(terminals.voltage if self._voltage is None else self._voltage, curve.volts[-1])
+        if self._ripple and self.running:
+            voltage = self._ripple.approach(self._loop, curve, terminals, before, self._target, seconds)
+        else:
+            voltage, volt_seconds, charge_C, energy_J = self._loop.move(curve, before, self._target, seconds)
+            passed = voltage <= before or terminals.reach(before, curve.current(before))
+            if passed and terminals.reach(voltage, curve.current(voltage)):
+                terminals.integrate(seconds, volt_seconds, charge_C, energy_J)
+        self._voltage = voltage
+        return voltage
 
-    def _starts(self, voltage: float) -> bool:
-        settled = voltage - self._idle_voltage < _SETTLED * voltage
-        self._idle_voltage = voltage
-        if settled and voltage >= self.settings.startup:
+    def _step(self, voltage: float, current: float, voc: float, terminals: Terminals) -> None:
+        self._until_step_s = self._period_s
+        if not self.running:
+            settled = voltage - self._idle_voltage < _SETTLED * voltage
+            self._idle_voltage = voltage
+            if not (settled and voltage >= self.settings.startup):
+                return
             self.running = True
+            self._sensors.start(voc, terminals)
             self.algorithm.reset()
-        return self.running
-
-    def _step(self, voltage: float, current: float) -> None:
-        if voltage > self._highest_voltage:
-            self._highest_voltage = voltage
-        if current > self._highest_current:
-            self._highest_current = current
-        noise, spread = self._noise, self._noise_counts
-        volts_per_count = self._highest_voltage / self._counts
-        amps_per_count = self._highest_current / self._counts
-        voltage_counts = math.floor(voltage / volts_per_count + spread * noise() + 0.5)
-        current_counts = math.floor(current / amps_per_count + spread * noise() + 0.5)
-        target = self.algorithm.step(
-            voltage_counts * volts_per_count if voltage_counts > 0 else 0.0,
-            current_counts * amps_per_count if current_counts > 0 else 0.0,
-        )
-        self._target = target if target > self._lowest_voltage else self._lowest_voltage
+        if not self._sensors.sized:
+            self._sensors.widen(voltage, current)
+        self._target = max(self.algorithm.step(*self._sensors.read(voltage, current)), self._lowest_voltage)

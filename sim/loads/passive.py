@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 from ..physics.characteristic import Characteristic, Point
 from ..physics.terminals import Load, Terminals
+from .ripple import Ripple
 
 
 class PassiveLoad(Load):
+    tracker_rate_hz = 0.0
+
     @abstractmethod
     def point(self, curve: Characteristic) -> Point:
         """Where it meets a curve."""
@@ -15,7 +18,7 @@ class PassiveLoad(Load):
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
         voltage, current = self.point(curve)
         if terminals.reach(voltage, current):
-            terminals.energy_J += voltage * current * seconds
+            terminals.integrate(seconds, voltage * seconds, current * seconds, voltage * current * seconds)
 
 
 @dataclass(frozen=True)
@@ -50,3 +53,15 @@ class ConstantCurrent(PassiveLoad):
 
     def point(self, curve: Characteristic) -> Point:
         return curve.voltage(self.amps), min(self.amps, curve.amps[0])
+
+
+class RipplingVoltage(Load):
+    """A constant voltage with a ripple on it."""
+
+    tracker_rate_hz = 0.0
+
+    def __init__(self, volts: float, ripple: Ripple) -> None:
+        self._volts, self._ripple = volts, ripple
+
+    def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
+        self._ripple.hold(curve, terminals, self._volts, seconds)

@@ -45,6 +45,8 @@ class UserAlgorithm:
             raise _explain(error, self._file, self._call(voltage, current), self._line) from error
         finally:
             sys.stdout = stdout
+        if type(target) is float and math.isfinite(target):
+            return target
         is_number = isinstance(target, float | numbers.Real) and not isinstance(target, bool)
         if not (is_number and abs(target) <= sys.float_info.max and math.isfinite(target)):
             raise InputError(
@@ -57,16 +59,29 @@ class UserAlgorithm:
         return f"{self._name}.step({voltage:.6g}, {current:.6g})"
 
 
-def algorithm_from_file(path: Path, class_name: str, arguments: Mapping[str, object], rate: float) -> UserAlgorithm:
-    """Runs the file and makes one instance. A constructor that has a parameter `rate` is told the rate [Hz]."""
+def class_from_file(path: Path, class_name: str) -> type[object]:
+    """Runs the file."""
     module = _run_file(path)
     found = getattr(module, class_name, None)
     if not inspect.isclass(found):
         cause = f"{path} has no class {class_name!r}." if class_name else f"No class of {path} is named."
         raise InputError(f"{cause} {_candidates(module)}")
-    with _blame(str(path), f"making a {class_name}"):
-        told = {"rate": rate} if "rate" in inspect.signature(found.__init__).parameters else {}
-        instance = found(**told, **arguments)
+    return found
+
+
+def takes(kind: type[object], keyword: str) -> bool:
+    """Whether a class's own constructor accepts this keyword."""
+    if not inspect.isfunction(kind.__init__):
+        return False
+    parameters = inspect.signature(kind.__init__).parameters
+    return keyword in parameters or any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+
+
+def instantiate(kind: type[object], path: Path, arguments: Mapping[str, object], rate: float) -> UserAlgorithm:
+    """A constructor that has a parameter `rate` is told the rate [Hz]."""
+    with _blame(str(path), f"making a {kind.__name__}"):
+        told = {"rate": rate} if "rate" in inspect.signature(kind.__init__).parameters else {}
+        instance = kind(**told, **arguments)
     return UserAlgorithm(instance)
 
 

@@ -4,6 +4,11 @@ import math
 from abc import ABC, abstractmethod
 
 from .characteristic import Characteristic
+from .moving_curve import MovingCurve
+
+# Changes of light, as shares of it, over which a moving curve may stand still.
+_UNSEEN_STAIR = 2e-4
+_PASSIVE_STAIR = 5e-3
 
 
 class Terminals:
@@ -13,6 +18,9 @@ class Terminals:
         self.voltage = 0.0
         self.current = 0.0
         self.energy_J = 0.0
+        self.volt_seconds = 0.0  # the integral of the voltage
+        self.charge_C = 0.0  # and of the current
+        self.integrated_s = 0.0  # the time that those two cover: a user's load may keep only `energy_J`
         self.peak_voltage = 0.0
         self.peak_current = 0.0
         self.trip_voltage = math.inf
@@ -35,10 +43,35 @@ class Terminals:
             self.overload = "power"
         return self.overload is None
 
+    def integrate(self, seconds: float, volt_seconds: float, charge_C: float, energy_J: float) -> None:
+        """Add the integrals of voltage, current and power over a time."""
+        self.integrated_s += seconds
+        self.volt_seconds += volt_seconds
+        self.charge_C += charge_C
+        self.energy_J += energy_J
+
 
 class Load(ABC):
     """A simulated device under test."""
 
+    tracker_rate_hz: float | None = None  # how often it perturbs: 0 if never, None if that is unknown
+
     @abstractmethod
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
         """Draw from an unchanging curve for a time, which may be zero, and keep the terminals up to date."""
+
+    def follow(self, light: MovingCurve, terminals: Terminals, start_s: float, end_s: float) -> None:
+        """As `draw`, between two times of a curve that moves. A load that must be quick reads `light.current`."""
+        stairs = light.change(start_s, end_s) / (_PASSIVE_STAIR if self.tracker_rate_hz == 0 else _UNSEEN_STAIR)
+        if stairs and self.tracker_rate_hz:
+            stairs = max(stairs, 2 * self.tracker_rate_hz * (end_s - start_s))
+        count = max(math.ceil(stairs), 1)
+        stair_s = (end_s - start_s) / count
+        for stair in range(count):
+            self.draw(light.at(start_s + (stair + 0.5) * stair_s), terminals, stair_s)
+        if stairs:
+            self.draw(light.at(end_s), terminals, 0.0)
+
+    def size_for(self, voc: float, isc: float) -> None:
+        """Told before a run what the module gives in full sun [V, A], to choose the ranges of its sensors."""
+        return
