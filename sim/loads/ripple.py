@@ -61,7 +61,11 @@ class Ripple:
         goal = min(target, curve.volts[-1])
         while seconds > 0 and abs(mean_voltage - goal) > _SETTLED * goal:
             panel_s = min(max(loop.lag_s, _BRIEFEST * self._longest_panel_s), self._longest_panel_s)
-            panel_s = min(seconds, panel_s / 4 if abs(mean_voltage - goal) > _FAR * goal else panel_s)
+            if abs(mean_voltage - goal) > _FAR * goal:
+                panel_s /= 4
+            if mean_voltage * (1 + self._share) > curve.volts[-1]:  # the crests are cut off, which makes kinks
+                panel_s /= 4
+            panel_s = min(panel_s, seconds)
             points = [self._point(curve, mean_voltage)]
             for _ in range(2):
                 mean_voltage = loop.move(curve, mean_voltage, target, panel_s / 2)[0]
