@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,7 +27,7 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 @pytest.fixture
-def pv_bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
+def pv_bench(request: pytest.FixtureRequest, _pv_bench_turn: None) -> Iterator[Bench]:
     """A Bench: simulated, or the one of --pvemu-bench. Its output goes off after the test, whatever happened."""
     from ..emulator.errors import OutputNotOff
     from .api import Bench
@@ -45,29 +44,46 @@ def pv_bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
 
 
 def _keywords(request: pytest.FixtureRequest) -> dict[str, Any]:
-    """The closest marker beats the bench file, but for the source, and can only tighten the file's limits."""
-    from .bench.bench_file import read_bench_file
-    from .bench.connect import is_simulated
+    from ..emulator.errors import InputError
+    from .bench.markers import allowed_keywords
 
-    keywords: dict[str, Any] = {}
-    for marker in reversed(list(request.node.iter_markers("pv_bench"))):
-        keywords |= dict(zip(["module"], marker.args, strict=False), **marker.kwargs)
-    start = request.config.invocation_params.dir
-    path = request.config.getoption("--pvemu-bench")
-    in_file = read_bench_file(start / path) if path else {}
-    if "source" in in_file:
-        keywords.pop("source", None)
-    elif not is_simulated(keywords.get("source", "sim")):
-        raise pytest.UsageError("A marker cannot name a real source. Put it in a bench file, and give --pvemu-bench.")
-    if not is_simulated(in_file.get("source", "sim")):
-        keywords.pop("load", None)  # the real device under test takes its place
-    for limit in {"max_voltage", "max_current"} & in_file.keys() & keywords.keys():
-        keywords[limit] = min(float(keywords[limit]), float(in_file[limit]))
+    path, in_file = _bench_file(request.config)
+    markers = reversed(list(request.node.iter_markers("pv_bench")))
+    try:
+        keywords = allowed_keywords(
+            [dict(zip(["module"], marker.args, strict=False), **marker.kwargs) for marker in markers], in_file
+        )
+    except InputError as error:
+        raise pytest.UsageError(str(error)) from None
     if "module" not in in_file:
         keywords.setdefault("module", DEFAULT_MODULE)
     if out := request.config.getoption("--pvemu-out") or in_file.get("out"):
-        keywords["out"] = _unused_folder(start / out, request.node.name)
-    return {"bench_file": path and os.fspath(start / path), **keywords}
+        keywords["out"] = _unused_folder(request.config.invocation_params.dir / out, request.node.name)
+    return {**keywords, "bench_file": path}
+
+
+def _bench_file(config: pytest.Config) -> tuple[Path | None, Mapping[str, Any]]:
+    from .bench.bench_file import read_bench_file
+
+    if not (given := config.getoption("--pvemu-bench")):
+        return None, {}
+    path = config.invocation_params.dir / given
+    return path, read_bench_file(path)
+
+
+@pytest.fixture
+def _pv_bench_turn(request: pytest.FixtureRequest, tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
+    """Under pytest-xdist, the workers take turns at a real source."""
+    from filelock import FileLock
+
+    from .bench.connect import is_simulated
+
+    is_worker = hasattr(request.config, "workerinput")
+    if is_worker and not is_simulated(str(_bench_file(request.config)[1].get("source", "sim"))):
+        with FileLock(tmp_path_factory.getbasetemp().parent / "pvemu-bench.lock"):  # the folder of all workers
+            yield
+    else:
+        yield
 
 
 def _unused_folder(parent: Path, test_name: str) -> Path:

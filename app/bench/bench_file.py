@@ -10,7 +10,7 @@ from ...emulator.errors import InputError
 from ...emulator.readers.text import read_text
 from ...profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
-from .settings import SETTING_NAMES, Flags
+from .settings import SETTING_NAMES, Flags, plainly_spelt
 
 FORMAT_VERSION = 1
 KEYS = (
@@ -31,9 +31,7 @@ def read_bench_file(path: str | os.PathLike[str]) -> Flags:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         remedy = "Text goes in quotes, a Windows path in single quotes, and numbers take a decimal point"
         raise InputError(f"{path} is not valid TOML: {error}. {remedy}.") from error
-    values = {key.strip().lower().replace("-", "_"): value for key, value in table.items()}
-    if len(values) < len(table):
-        raise InputError(f"{path} gives one setting twice, in two spellings. Remove one.")
+    values = plainly_spelt(table, str(path))
     version = values.pop("format_version", FORMAT_VERSION)
     if str(version) != str(FORMAT_VERSION):
         raise InputError(
@@ -47,7 +45,7 @@ def read_bench_file(path: str | os.PathLike[str]) -> Flags:
             shape = "a table, under [options]" if key == "options" else "a single value"
             raise InputError(f"In {path}, {key} must be {shape}.")
     # A table in TOML swallows the lines after it, and a limit that ended up there must not pass unnoticed.
-    for key in values.get("options", {}).keys() & (set(KEYS) - {"channel"}):
+    for key in plainly_spelt(values.get("options", {}), str(path)).keys() & (set(KEYS) - {"channel"}):
         raise InputError(f"In {path}, {key} stands under [options]. Move it above that line.")
     for key in values.keys() & _MAY_BE_FILES:
         values[key] = _beside(Path(path).parent, str(values[key]))

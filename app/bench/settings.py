@@ -34,16 +34,12 @@ class Settings:
             raise InputError(f"--rate {self.rate:g} is too slow: give 0.01 updates a second or more.")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError(f"--seed must be a whole number of 0 or more, not {self.seed!r}.")
-        if not isinstance(self.options, Mapping):
-            raise InputError("A driver's options are a table of names and values, such as {channel = 2}.")
-        object.__setattr__(self, "options", {key: str(value) for key, value in self.options.items()})
+        object.__setattr__(self, "options", driver_options({"options": self.options}))
 
     @classmethod
     def from_flags(cls, flags: Flags) -> "Settings":
         chosen = {name: flags[name] for name in SETTING_NAMES if flags.get(name) is not None}
-        if flags.get("channel") is not None:
-            chosen["options"] = {**chosen.get("options", {}), "channel": flags["channel"]}
-        return cls(**chosen)
+        return cls(**chosen | {"options": driver_options(flags)})
 
     def as_recorded(self) -> "Settings":
         """With text in place of objects, as run.json keeps them."""
@@ -55,6 +51,37 @@ class Settings:
 
 
 SETTING_NAMES = tuple(setting.name for setting in fields(Settings))
+LIMIT_NAMES = ("max_voltage", "max_current")
+
+
+def plainly_spelt(table: Mapping[Any, Any], what: str) -> dict[str, Any]:
+    """With keys in lower case and with underscores, so that two spellings never pass for two settings."""
+    values: dict[str, Any] = {}
+    for key, value in table.items():
+        if (plain := str(key).strip().lower().replace("-", "_")) in values:
+            raise InputError(f"{what} gives {plain} twice, in two spellings. Remove one.")
+        values[plain] = value
+    return values
+
+
+def driver_options(flags: Flags) -> dict[str, str]:
+    """The table `options`, as text. A `channel` beside the table goes into it, in place of one that is there."""
+    table = {} if flags.get("options") is None else flags["options"]
+    if not isinstance(table, Mapping):
+        raise InputError("A driver's options are a table of names and values, such as {channel = 2}.")
+    options = plainly_spelt(table, "The table of the driver's options")
+    if flags.get("channel") is not None:
+        options["channel"] = flags["channel"]
+    return {key: str(value) for key, value in options.items() if value is not None}
+
+
+def same_option(key: str, one: Mapping[str, str], other: Mapping[str, str]) -> bool:
+    """Whether two tables of options agree on a key. 2 is 2.0, and no channel is channel 1."""
+    first, second = (table.get(key, "1" if key == "channel" else "").strip().lower() for table in (one, other))
+    try:
+        return float(first) == float(second)
+    except ValueError:
+        return first == second
 
 
 def positive(value: object, name: str) -> float:

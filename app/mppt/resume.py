@@ -1,13 +1,17 @@
 """Going on with a test that was broken off."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NoReturn
 
+from ...drivers.driver import LINK_OPTIONS
 from ...emulator.errors import InputError
 from ..bench.folder import SAMPLES, read_record
 from ..bench.record import RowResult, RunRecord
 from ..bench.run import Run
 from ..bench.samples import read_samples
+from ..bench.settings import LIMIT_NAMES, Settings, same_option
 from .request import TestRequest
 
 
@@ -16,12 +20,14 @@ class EarlierPart:
     record: RunRecord
     rows: list[RowResult]  # those that were finished
     end_s: float  # where its samples end
+    settings: Settings  # to go on with
 
     def carry_into(self, run: Run) -> None:
         earlier = self.record
         assert earlier.instrument and earlier.outcome
-        if earlier.instrument.identity != run.source.identity:
-            raise InputError(f"This test began on {earlier.instrument.identity}. Resume it there, or start anew.")
+        if (earlier.instrument.identity, earlier.instrument.simulated) != (run.source.identity, run.in_process):
+            where = f"{'a simulated ' * earlier.instrument.simulated}{earlier.instrument.identity}"
+            raise InputError(f"This test began on {where}. Resume it there, or start anew.")
         resumed = f"Resumed after row {len(self.rows)}. The part before had ended so: {earlier.outcome.reason}"
         run.record.started = earlier.started
         run.remark([*earlier.notes, resumed], earlier.warnings)
@@ -49,7 +55,37 @@ def earlier_part(request: TestRequest) -> EarlierPart:
     if len(earlier.test.rows) == len(request.plan.rows):
         raise InputError(f"The test in {out} is finished, so there is nothing to resume. See its report.html.")
     ends = [float(chunk["time_s"][-1] + chunk["duration_s"][-1]) for chunk in read_samples(out / SAMPLES)]
-    return EarlierPart(earlier, earlier.test.rows, max(ends, default=0.0))
+    return EarlierPart(earlier, earlier.test.rows, max(ends, default=0.0), _carried_on(request.settings, earlier))
+
+
+def _carried_on(now: Settings, earlier: RunRecord) -> Settings:
+    """With the earlier part's driver, options and limits. Only the link's options may change, and limits tighten."""
+    before = earlier.settings
+    assert before and earlier.instrument
+    if now.driver and _driver_name(now.driver) != _driver_name(earlier.instrument.driver):
+        _refuse("the driver", earlier.instrument.driver, now.driver)
+    for key in sorted(now.options.keys() - LINK_OPTIONS.keys()):
+        if not same_option(key, now.options, before.options):
+            _refuse(f"the {key}", before.options.get(key, "at its default"), now.options[key])
+    settings = replace(now, driver=now.driver or before.driver, options={**before.options, **now.options})
+    for name in LIMIT_NAMES:
+        limit, asked = getattr(before, name), getattr(now, name)
+        if limit and asked and asked > limit:
+            _refuse(f"--{name.replace('_', '-')}", f"{limit:g}", f"{asked:g}")
+        settings = replace(settings, **{name: asked or limit})
+    return settings
+
+
+def _driver_name(driver: str) -> str:
+    """A supply file may be reached by another path."""
+    return Path(driver).name.strip().lower()
+
+
+def _refuse(what: str, before: str, now: str) -> NoReturn:
+    raise InputError(
+        f"This test began with {what} {before}, and cannot go on with {now}. "
+        "Leave that out, and it is taken from the run folder; or start anew."
+    )
 
 
 def _as_stored(value: object) -> object:

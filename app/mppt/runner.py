@@ -27,13 +27,14 @@ _COARSEST_READING = 0.005  # of the power at the peak
 def run_test(request: TestRequest, view: View) -> TestResult:
     plan, marks = request.plan, (request.min_efficiency, request.min_row_efficiency)
     earlier = earlier_part(request) if request.resume else None
+    settings = earlier.settings if earlier else request.settings
     finished, start_s = (list(earlier.rows), earlier.end_s) if earlier else ([], 0.0)
     folder = choose_folder(request.out, may_be_used=request.resume)
     test = judge(plan, finished, *marks)
     record = replace(RunRecord.of(request.model), kind="mppt-test", test=test)
     remaining = replace(plan, rows=plan.rows[len(finished) :])
 
-    with _junit_kept(request, record), viewed_run(request.settings, record, view) as run:
+    with _junit_kept(request, record), viewed_run(settings, record, view) as run:
         if earlier:
             earlier.carry_into(run)
         run.check([stage for row in plan.rows for stage in _stages(run, row)])

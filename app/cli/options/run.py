@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from ...bench.bench_file import read_bench_file
+from ...bench.flags import merged
 from ...bench.settings import Flags
 from ..console import json_option
 from . import together
@@ -22,7 +23,7 @@ def _take_defaults(ctx: click.Context, param: click.Parameter, path: str | None)
     ctx.default_map = {
         key: ",".join(map(str, value)) if isinstance(value, list) else str(value)
         for key, value in values.items()
-        if key != "options"
+        if key not in ("options", "channel")  # `run_flags` merges these, key by key
     }
     return values
 
@@ -51,5 +52,5 @@ run_options = together(
 
 
 def run_flags(options: Flags) -> Flags:
-    """The command's options, with the driver's from the bench file and from --set in one table."""
-    return {**options, "options": {**options["bench"].get("options", {}), **options["instrument_options"]}}
+    """The command's options, laid over those of its bench file."""
+    return merged(options["bench"], {**options, "options": options["instrument_options"]})

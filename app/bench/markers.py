@@ -1,0 +1,47 @@
+"""What a test's markers may ask of a bench. Whoever runs the tests decides what is powered, and how far."""
+
+from typing import Any
+
+from ...emulator.errors import InputError
+from .arrays import ARRAY_KEYS
+from .bench_file import read_bench_file
+from .connect import is_simulated
+from .flags import merged
+from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, driver_options, positive, same_option
+
+_BENCH_KEYS = (*SETTING_NAMES, *ARRAY_KEYS, "channel", "module", "out")
+# These choose the output, or set aside something that protects it.
+_WIRING_OPTIONS = ("channel", "address", "watchdog", "rated_voltage", "rated_current", "rated_power")
+
+
+def allowed_keywords(markers: list[Flags], bench: Flags) -> dict[str, Any]:
+    """Keywords to lay over `bench`, the file given to pytest, from the markers of a test with the closest last."""
+    keywords = merged(*markers)
+    own_file = read_bench_file(path) if (path := keywords.pop("bench_file", None)) else {}
+    keywords = merged({key: own_file[key] for key in own_file.keys() & _BENCH_KEYS}, keywords)
+    for name in LIMIT_NAMES:
+        if given := [positive(layer[name], name) for layer in (bench, own_file, keywords) if name in layer]:
+            keywords[name] = min(given)
+
+    if "source" not in bench:
+        if not is_simulated(str(keywords.get("source", "sim"))):
+            raise InputError(
+                "A marker cannot name a real source, even through a bench file. Give that file to --pvemu-bench."
+            )
+        return keywords
+    keywords.pop("source", None)
+    if not is_simulated(str(bench["source"])):
+        keywords.pop("load", None)  # the real device under test takes its place
+        _refuse_other_wiring(keywords, bench)
+    return keywords
+
+
+def _refuse_other_wiring(keywords: Flags, bench: Flags) -> None:
+    asked, in_file = driver_options(keywords), driver_options(bench)
+    changed = [key for key in _WIRING_OPTIONS if key in asked and not same_option(key, asked, in_file)]
+    if "driver" in keywords and keywords["driver"] != bench.get("driver"):
+        changed.append("driver")
+    if changed:
+        raise InputError(
+            f"A marker cannot change the {changed[0]} of a real source. Put it in the file given to --pvemu-bench."
+        )
