@@ -229,7 +229,7 @@ class Channel:
         beat = self.beat
         if beat is None:
             return call(argument)
-        beat(limit_s)
+        beat(limit_s + getattr(self.link, "overrun_s", 0.0))
         try:
             return call(argument)
         finally:

@@ -39,7 +39,8 @@ class Settings:
     @classmethod
     def from_flags(cls, flags: Flags) -> "Settings":
         chosen = {name: flags[name] for name in SETTING_NAMES if flags.get(name) is not None}
-        return cls(**chosen | {"options": driver_options(flags)})
+        chosen["options"] = driver_options(flags)
+        return cls(**chosen)
 
     def as_recorded(self) -> "Settings":
         """With text in place of objects, as run.json keeps them."""

@@ -11,7 +11,7 @@ from ...emulator.errors import InputError, InstrumentError
 
 _HOST = r"[A-Za-z0-9][A-Za-z0-9._-]{0,252}"
 _SOCKET = re.compile(rf"TCPIP\d*::({_HOST})::(\d{{1,9}})::SOCKET|(?:socket://)?({_HOST}):(\d{{1,9}})", re.I | re.A)
-_LAN = re.compile(rf"TCPIP\d*::({_HOST})(?:::(?!INSTR$|SOCKET$)([a-z][\w,]*))?(?:::INSTR)?", re.I | re.A)
+_LAN = re.compile(rf"TCPIP\d*::({_HOST})(,\d{{1,5}})?(?:::(?!INSTR$|SOCKET$)([a-z][\w,]*))?(?:::INSTR)?", re.I | re.A)
 _BUS = re.compile(r"(USB|GPIB)(\d*)::([\w:.-]+?)(?:::INSTR)?", re.I | re.A)
 _ASRL = re.compile(r"ASRL(.+?)(?:::INSTR)?", re.I)
 _COM = re.compile(r"(?:\\\\\.\\)?(COM\d{1,3}):?", re.I | re.A)
@@ -57,8 +57,8 @@ def parse_address(text: str) -> Address:
             raise InputError(f"{text} has no valid port: ports run from 1 to 65535, and SCPI mostly uses 5025.")
         return Address("socket", f"TCPIP::{host}::{port}::SOCKET", host, str(port))
     if match := _LAN.fullmatch(text):
-        device = match[2] or "inst0"
-        return Address("message", f"TCPIP::{match[1]}::{device}::INSTR", match[1], device.lower())
+        host, vxi11_port, device = match[1], match[2] or "", match[3] or "inst0"
+        return Address("message", f"TCPIP::{host}{vxi11_port}::{device}::INSTR", host, device.lower() + vxi11_port)
     if match := _BUS.fullmatch(text):
         bus = f"{match[1].upper()}{int(match[2] or 0)}"
         parts = match[3].split("::")

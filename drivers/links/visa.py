@@ -7,12 +7,28 @@ import os
 import select
 import socket
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 from ...emulator.errors import LinkError
+from .deadline import call_within
 
 _CHUNK = 65_536
+_CLOSE_S = 0.5
+_HANDSHAKE_S = 1.0  # on top of the timeout, since opening takes several exchanges
+_RPC_GRACE_S = 1.0  # what pyvisa-py adds to each timeout on VXI-11
+
+
+@cache
+def _library(backend: str) -> Any:
+    """Kept, because the search for a vendor's library starts other programs, and takes up to seconds."""
+    import pyvisa
+    from pyvisa_py.protocols import hislip
+
+    vars(hislip)["print"] = lambda *_: None  # it prints a debugging line, which would end up in --json
+    return pyvisa.ResourceManager(backend).visalib
 
 
 class _VisaLink:
@@ -31,8 +47,10 @@ class _VisaLink:
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                manager = pyvisa.ResourceManager(self._backend)
-                self._resource = manager.open_resource(self._name, open_timeout=round(self._timeout_s * 1000))
+                manager = pyvisa.ResourceManager(_library(self._backend))  # the one that is open, if there is one
+                self._resource = self._open(
+                    partial(manager.open_resource, self._name, open_timeout=round(self._timeout_s * 1000))
+                )
             self._prepare()
         except Exception as error:
             self.close()
@@ -45,7 +63,13 @@ class _VisaLink:
         resource, self._resource = self._resource, None
         if resource is not None:
             with suppress(Exception):
-                resource.close()
+                self._close(resource)
+
+    def _open(self, open_resource: Callable[[], object]) -> object:
+        return open_resource()
+
+    def _close(self, resource: Any) -> None:
+        resource.close()
 
     def _prepare(self) -> None:
         raise NotImplementedError
@@ -91,7 +115,23 @@ class SocketLink(_VisaLink):
 
 
 class MessageLink(_VisaLink):
-    """VXI-11, HiSLIP, USBTMC and GPIB, which mark the end of a reply themselves."""
+    """VXI-11, HiSLIP, USBTMC and GPIB, which mark the end of a reply themselves.
+
+    On a frozen network pyvisa-py waits 5 s for each step of opening and closing, whatever the timeout is.
+    """
+
+    @property
+    def overrun_s(self) -> float:
+        """How much longer than a caller expects any call may block."""
+        return self._timeout_s + _CLOSE_S + max(_HANDSHAKE_S, _RPC_GRACE_S)
+
+    def _open(self, open_resource: Callable[[], object]) -> object:
+        if not self._name.startswith("TCPIP"):  # USB and GPIB may rightly take long, to reset the device
+            return open_resource()
+        return call_within(self._timeout_s + _HANDSHAKE_S, open_resource, if_late=super()._close)
+
+    def _close(self, resource: Any) -> None:
+        call_within(_CLOSE_S, resource.close)
 
     def _prepare(self) -> None:
         self._is_asked = False

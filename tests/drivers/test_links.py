@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 import pyvisa
 
-from pvemu.drivers.links import open_link, parse_address
+from pvemu.drivers.links import open_link, parse_address, visa
 from pvemu.emulator import InputError, LinkError
 
 
@@ -18,6 +18,7 @@ from pvemu.emulator import InputError, LinkError
         ("localhost:5555", "socket", "TCPIP::localhost::5555::SOCKET"),
         ("ASRLsocket://127.0.0.1:4001::INSTR", "socket", "TCPIP::127.0.0.1::4001::SOCKET"),
         ("TCPIP::localhost::INSTR", "message", "TCPIP::localhost::inst0::INSTR"),
+        ("TCPIP::localhost,1024::INSTR", "message", "TCPIP::localhost,1024::inst0::INSTR"),
         ("TCPIP0::localhost::hislip0::INSTR", "message", "TCPIP::localhost::hislip0::INSTR"),
         ("USB::0x0A69::0x084B::123::INSTR", "message", "USB0::0x0A69::0x084B::123::INSTR"),
         ("GPIB::5", "message", "GPIB0::5::INSTR"),
@@ -109,6 +110,7 @@ def test_a_message_bus_is_read_only_after_a_question(monkeypatch):
         return reply
 
     resource = SimpleNamespace(write_raw=len, read_raw=read_raw)
+    monkeypatch.setattr(visa, "_library", str)
     monkeypatch.setattr(pyvisa, "ResourceManager", lambda _: SimpleNamespace(open_resource=lambda *_, **__: resource))
     link = open_link(parse_address("GPIB::5"))
     link.write(b"*RST\n")
