@@ -27,6 +27,7 @@ _LOOSE_ERROR = re.compile(r' *([+-]?\d{1,6})[ ,]+"?([A-Za-z].*?)"? *', re.ASCII)
 _BOOLEANS = {"0": False, "+0": False, "OFF": False, "1": True, "+1": True, "ON": True}
 _NOT_A_READING = 9e37  # SCPI writes infinity as 9.9e37 and not-a-number as 9.91e37
 _LONGEST_QUEUE = 64
+_PROBE_TIMEOUT_S = 0.5  # shorter than any watchdog that was left armed; giving up too soon costs only a refinement
 
 
 def number(text: str) -> float:
@@ -129,11 +130,26 @@ class ScpiInstrument(Instrument):
         self._queue_is_clean = False
         self.channel.write(text)
 
-    def attempt(self, text: str) -> None:
-        """Send a setting that the instrument is free to refuse."""
+    def attempt(self, text: str) -> bool:
+        """Send a setting that the instrument is free to refuse. True if the error queue is empty afterwards."""
         self.channel.settle()
         self.send(text)
-        self.clear_errors()
+        return not self.clear_errors()
+
+    def probe(self, query: str) -> float | None:
+        """Ask for a number by a query that this model may not have; None if it has not. For use with the output off.
+
+        An unknown header gets no reply and voids the rest of its line, so the query goes alone and silence is an
+        answer. A dead link still raises LinkError, since the error queue must answer afterwards.
+        """
+        channel = self.channel
+        channel.settle()
+        try:
+            return channel.query(query, number, min(channel.framing.timeout_s, _PROBE_TIMEOUT_S))
+        except LinkError:
+            self._queue_is_clean = False
+            self.clear_errors()  # it resynchronises first, so a late reply is not taken for another's
+            return None
 
     def clear_errors(self) -> list[str]:
         """Empty the error queue, and return what it held."""

@@ -132,7 +132,7 @@ class Reading(NamedTuple):
     fault: str | None = None  # a protection trip or other fault, in words
     curve_error: float | None = None  # software loop only: distance from the curve, in V/Voc and I/Isc
     outrun: bool = False  # software loop only: the load moved again before its last move was answered
-    power: float | None = None  # W, the instrument's own reading, from the same acquisition as V and I
+    power: float | None = None  # W, the instrument's own reading; where it can, from one acquisition with V and I
     energy_Wh: float | None = None  # its counter as it replied; only differences mean anything
 
 

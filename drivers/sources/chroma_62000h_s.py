@@ -3,7 +3,9 @@
 Written from the 62000H Operating & Programming Manual (5.6.2.8) and three clients. Never tried on hardware.
 """
 
-from ...emulator.interfaces import Protection, Reading
+from dataclasses import replace
+
+from ...emulator.interfaces import PowerReading, Protection, Reading
 from .. import scpi
 from ..channel import Channel, Framing
 from ..driver import Driver, Options
@@ -17,6 +19,7 @@ _RATINGS = {
     "62150H-600S": Ratings(600, 25, 15_000),
     "62150H-1000S": Ratings(1000, 15, 15_000),
 }
+_NO_POWER = "This source gave no power reading, so measured energy is summed from voltage times current, 50 ms apart."
 
 
 class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
@@ -27,13 +30,20 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
         model = model_field(identity)
         self._ratings = ratings_for(model, _RATINGS.get(model), options)
         self._may_be_on = False
+        self._probed = False
         guess = "Chroma's own equations are not known, so its true peak, and the efficiency, may be 1 to 2 % off."
-        self._describe(options, min_period_s=0.5, notes=(guess,))
+        self._describe(options, min_period_s=0.6, notes=(guess,))
 
     def configure(self, protection: Protection) -> None:
         self.command("OUTP:MODE SAS")
         volts, amps = min(protection.voltage, self._ratings.voltage), min(protection.current, self._ratings.current)
         self.command((f"SOUR:VOLT:PROT:HIGH {volts:.3f}", f"SOUR:CURR:PROT:HIGH {amps:.3f}"), "the protection levels")
+        if not self._probed:
+            if self.probe("FETC:POW?") is None:
+                self.spec = replace(self.spec, notes=(*self.spec.notes, _NO_POWER))
+            else:
+                self.spec = replace(self.spec, metering="power")
+            self._probed = True
 
     def set_output(self, on: bool) -> None:
         self._may_be_on = on
@@ -48,8 +58,16 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
     def read(self) -> Reading:
         volts = self.channel.query("FETC:VOLT?", scpi.number)
         amps = self.channel.query("FETC:CURR?", scpi.number)
+        power = self.read_power().power if self.spec.metering == "power" else None
         alarms, is_on = self.channel.query("FETC:STAT?", _status)
-        return Reading(volts, amps, is_on, f"alarm status {alarms}; see the front panel" if alarms else None)
+        fault = f"alarm status {alarms}; see the front panel" if alarms else None
+        return Reading(volts, amps, is_on, fault, power=power)
+
+    def read_power(self) -> PowerReading:
+        query = self.channel.query
+        if self.spec.metering == "power":
+            return PowerReading(query("FETC:POW?", scpi.number))
+        return PowerReading(query("FETC:VOLT?", scpi.number) * query("FETC:CURR?", scpi.number))
 
     def _send_curve(self, voc: float, isc: float, vmp: float, imp: float) -> None:
         values = (f"SAS:VOC {voc:.3f}", f"SAS:ISC {isc:.4f}", f"SAS:VMPP {vmp:.3f}", f"SAS:IMPP {imp:.4f}")

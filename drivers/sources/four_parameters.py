@@ -17,6 +17,8 @@ FLOOR_OPTIONS = {
 }
 _FLOOR = 0.002  # of a rating; the instruments refuse "too small" values, and no document says how small
 _STEPS = np.linspace(0.0, 1.0, 201)
+_KNOWN_SHAPE_TOLERANCE = 1e-4  # of the peak; guessed, for an instrument that draws the shape in straight pieces
+_SHAPE_MARGIN = 1.25  # guessed: an unknown shape may lie this much further off than any that is published
 
 
 def shape_voltage(voc: float, isc: float, vmp: float, imp: float, amps: Floats) -> Floats:
@@ -28,9 +30,17 @@ def shape_voltage(voc: float, isc: float, vmp: float, imp: float, amps: Floats) 
     return (knee + resistance * (isc - amps)) / stretch
 
 
+def exponential_peak(voc: float, isc: float, vmp: float, imp: float) -> float:
+    """The highest power of the other published shape: the exponential of EN 50530, Keysight's "terrestrial" [W]."""
+    width = (vmp - voc) / math.log1p(-imp / isc)
+    volts = voc * _STEPS
+    return float((volts * isc * (1 + math.exp(-voc / width) - np.exp((volts - voc) / width))).max())
+
+
 class FourParameterSource(Source):
     _ratings: Ratings
     _max_slope = math.inf  # A/V
+    _shape_is_known = False  # the instrument has agreed to draw the shape of `shape_voltage`
 
     def plan(self, curve: Curve) -> Held:
         self._ratings.refuse_beyond(curve.voc, curve.isc, curve.pmp)
@@ -46,7 +56,11 @@ class FourParameterSource(Source):
         peak = int(np.argmax(near_volts * near))
         pmp = float(near_volts[peak] * near[peak])
         self._ratings.refuse_beyond(voc, isc, pmp)
-        return Held(pmp, float(near_volts[peak]), float(np.abs(curve.current(volts) - amps).max()) / isc)
+        deviation = float(np.abs(curve.current(volts) - amps).max()) / isc
+        tolerance = _KNOWN_SHAPE_TOLERANCE
+        if not self._shape_is_known:  # it may as well peak at the very point that it was given, or be the exponential
+            tolerance += _SHAPE_MARGIN * max(abs(other / pmp - 1) for other in (vmp * imp, exponential_peak(*values)))
+        return Held(pmp, float(near_volts[peak]), deviation, pmp_tolerance=tolerance)
 
     def load(self, curve: Curve) -> Held:
         held = self.plan(curve)

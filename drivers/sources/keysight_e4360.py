@@ -8,30 +8,28 @@ import re
 
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError, InstrumentError, LinkError
-from ...emulator.interfaces import Held, Protection, Reading, SourceSpec
+from ...emulator.interfaces import Held, PowerReading, Protection, Reading, SourceSpec
 from ...emulator.tables import TableRules
 from .. import scpi
 from ..channel import Channel, excerpt
 from ..driver import Driver, Options
 from ..ratings import RATING_OPTIONS, Ratings, ratings_for
-from .keysight_reading import reading_parser
+from .keysight_reading import parse_reading
 from .table_source import TableSource
 
 _RATINGS = {"E4361A": Ratings(65, 8.5, 510), "E4362A": Ratings(130, 5, 600)}
 _STEEPEST_A_PER_V = {"E4361A": 4.0, "E4362A": 1.0}
 _VALUES_PER_COMMAND = 100  # the E4350's limit; that further commands append is attested only there, too
 _UPDATE_S = 0.35
-_parse_reading = reading_parser(
-    {
-        1: "over-voltage protection",
-        2: "over-current protection",
-        4: "mains failure",
-        16: "over-temperature protection",
-        256: "over-switching protection",
-        512: "the inhibit input",
-        2048: "a coupled protection",
-    }
-)
+_TRIPS = {
+    1: "over-voltage protection",
+    2: "over-current protection",
+    4: "mains failure",
+    16: "over-temperature protection",
+    256: "over-switching protection",
+    512: "the inhibit input",
+    2048: "a coupled protection",
+}
 
 
 class KeysightE4360(scpi.ScpiInstrument, TableSource):
@@ -81,7 +79,12 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
 
     def read(self) -> Reading:
         at = self._at
-        return self.channel.query(f"MEAS:VOLT? {at};:FETC:CURR? {at};:OUTP? {at};:STAT:QUES:COND? {at}", _parse_reading)
+        message = f"MEAS:VOLT? {at};:FETC:CURR? {at};:OUTP? {at};:STAT:QUES:COND? {at}"
+        return self.channel.query(message, lambda reply: parse_reading(scpi.fields(reply, 4), _TRIPS))
+
+    def read_power(self) -> PowerReading:
+        message = f"MEAS:VOLT? {self._at};:FETC:CURR? {self._at}"
+        return PowerReading(math.prod(self.channel.query(message, _volts_and_amps)))
 
     def set_output(self, on: bool) -> None:
         if on:
@@ -130,6 +133,10 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
 
     def _wait_for_table(self) -> None:
         self.channel.sleep(self._in_effect_at_s - self.channel.clock.now())
+
+
+def _volts_and_amps(reply: str) -> list[float]:
+    return [scpi.number(text) for text in scpi.fields(reply, 2)]
 
 
 def _module(reply: str) -> str:

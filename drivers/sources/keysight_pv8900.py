@@ -8,14 +8,14 @@ import math
 
 from ...emulator.curves import Curve
 from ...emulator.errors import LinkError
-from ...emulator.interfaces import Held, Protection, Reading, Source, SourceSpec
+from ...emulator.interfaces import Held, PowerReading, Protection, Reading, Source, SourceSpec
 from ...emulator.tables import TableRules
 from .. import scpi
 from ..channel import Channel
 from ..driver import Driver, Options
 from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
 from .four_parameters import FLOOR_OPTIONS, FourParameterSource
-from .keysight_reading import reading_parser
+from .keysight_metering import DEFAULT_CYCLES, Metering, update_s
 from .table_source import DEFAULT_POINTS, TableSource
 
 _RATINGS = {
@@ -38,7 +38,6 @@ _TRIPS = {
     2048: "the watchdog",
     4096: "protection against excessive output dynamics",
 }
-_parse_reading = reading_parser(_TRIPS)
 _NO_OCP = "This source has no over-current protection in its solar modes; the curve itself bounds the current."
 
 
@@ -49,6 +48,9 @@ class _KeysightSas(scpi.ScpiInstrument, Source):
         super().__init__(channel, identity)
         model = model_field(identity)
         self._ratings = ratings_for(model, _RATINGS.get(model), options)
+        self._cycles = options.number("nplc", DEFAULT_CYCLES, 0.01, 10)
+        self._metering = Metering()
+        self._probed = False
 
     def set_output(self, on: bool) -> None:
         if on:
@@ -60,13 +62,22 @@ class _KeysightSas(scpi.ScpiInstrument, Source):
         return self.channel.query("OUTP:STAT?", scpi.boolean)
 
     def read(self) -> Reading:
-        return self.channel.query("MEAS:VOLT?;:MEAS:CURR?;:OUTP:STAT?;:STAT:QUES:COND?", _parse_reading)
+        metering = self._metering
+        return self.channel.query(metering.reading_message, lambda reply: metering.parse_reading(reply, _TRIPS))
+
+    def read_power(self) -> PowerReading:
+        return self.channel.query(self._metering.power_message, self._metering.parse_power)
 
     def _enter(self, mode: str, protection: Protection) -> None:
         self.command("OUTP:STAT 0;:OUTP:PROT:CLE")  # clearing a trip brings back the programmed state, so off first
         self.command(f"SAS:MODE {mode}")  # before the rest, since a change of mode may reset it
         self.command(f"SOUR:VOLT:PROT:LEV {min(protection.voltage, self._ratings.voltage * _SETTABLE):.3f}")
         self.command("SAS:SCAL:CURR 100")
+        if self._probed:
+            self._metering.set_up(self)
+        else:
+            self._metering, self._probed = Metering.probe(self, self._cycles), True
+            self.spec = self._metering.describe(self.spec)
 
 
 class KeysightPv8900(_KeysightSas, TableSource):
@@ -82,7 +93,7 @@ class KeysightPv8900(_KeysightSas, TableSource):
         self.spec = SourceSpec(
             "table",
             *self._ratings,
-            min_period_s=0.01,
+            min_period_s=max(0.01, update_s(self._cycles)),
             voltage_resolution=self._ratings.voltage * 1e-5,
             current_resolution=self._ratings.current * 1e-5,
             has_watchdog=self._watchdog_s > 0,
@@ -125,7 +136,7 @@ class KeysightApv(_KeysightSas, FourParameterSource):
         self._enter("CURV", protection)
         # Known from sister models only. A model without these settings has no leftovers of them either.
         self.attempt("SAS:SCAL:VOLT 100")
-        self.attempt("SAS:CURV:SHAP SPAC")
+        self._shape_is_known = self.attempt("SAS:CURV:SHAP SPAC")
 
     def _send_curve(self, voc: float, isc: float, vmp: float, imp: float) -> None:
         self.command(f"SAS:CURV:IMP {imp:.4f}; ISC {isc:.4f}; VMP {vmp:.3f}; VOC {voc:.3f}", "the curve")
@@ -154,6 +165,7 @@ DRIVER = Driver(
         "points": f"points in a table, 3 to 1024; default {DEFAULT_POINTS}",
         "max_slope": f"steepest dI/dV that the model takes, in A/V; default {_STEEPEST_A_PER_V}, none on an N8900APV",
         "watchdog": "whole seconds of silence before the instrument switches off; default 3; 0 uses the guard process",
+        "nplc": f"length of one reading in cycles of the mains, 0.01 to 10; default {DEFAULT_CYCLES}",
         **FLOOR_OPTIONS,
         **RATING_OPTIONS,
     },

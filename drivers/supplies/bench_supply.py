@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from decimal import Decimal
 
-from ...emulator.interfaces import Protection, SourceSpec, Supply, SupplyReading
+from ...emulator.interfaces import PowerReading, Protection, SourceSpec, Supply, SupplyReading
 from ..channel import Channel
 from ..ratings import Ratings
 
@@ -49,6 +49,14 @@ class BenchSupply(Supply):
     def measure(self) -> SupplyReading:
         self._wait_for_output()
         return self._measure()
+
+    def read_power(self) -> PowerReading:
+        return PowerReading(self._measure_power())
+
+    def _measure_power(self) -> float:
+        """In as few messages as the supply allows [W]."""
+        reading = self._measure()
+        return reading.voltage * reading.current
 
     def set_output(self, on: bool) -> None:
         if on:

@@ -102,6 +102,10 @@ class DescribedSupply(scpi.ScpiInstrument, BenchSupply):
         trips = [f"a trip ({question})" for question in self._commands("tripped") if query(question, _is_tripped)]
         return SupplyReading(volts, amps, self.output_is_on(), regulation, ", ".join(trips) or None)
 
+    def _measure_power(self) -> float:
+        volts = self.channel.query(self._commands("measure_voltage")[0], scpi.number)
+        return volts * self.channel.query(self._commands("measure_current")[0], scpi.number)
+
     def _switch_on(self) -> None:
         self._set(self._commands("output_on"))
 

@@ -62,6 +62,9 @@ class Korad(Instrument, BenchSupply):
                 self._sent = None
         return SupplyReading(volts, amps, is_on, "cv" if status & _CV else "cc")
 
+    def _measure_power(self) -> float:
+        return self.channel.query_bytes("VOUT1?", 5, _volts) * self.channel.query_bytes("IOUT1?", 5, _amps)
+
     def _switch_on(self) -> None:
         self._verify_levels()
         self.channel.write("OUT1")

@@ -1,9 +1,10 @@
 """Rigol DP800. Written from the DP800 Programming Guide (PGH03109-1110). Never tried on hardware."""
 
+from dataclasses import replace
 from typing import Literal
 
 from ...emulator.errors import InputError
-from ...emulator.interfaces import Protection, SupplyReading
+from ...emulator.interfaces import Accuracy, Protection, SupplyReading
 from .. import scpi
 from ..channel import Channel, Framing
 from ..driver import Driver, Options
@@ -16,6 +17,7 @@ _OUTPUTS = {
     "DP821": (Ratings(60, 1), Ratings(8, 10)),
     "DP811": (Ratings(20, 5),),  # what both of its ranges can give
 }
+_DP832_ACCURACY = Accuracy(0.0005, 0.010, 0.0015, 0.005)  # of its first two outputs; no other figure was found
 _HIGHEST_PROTECTION = 1.1  # of a rating
 _OVP, _OCP = 4, 8
 _TRIPS = {_OVP: "over-voltage protection", _OCP: "over-current protection"}
@@ -40,6 +42,8 @@ class RigolDp800(scpi.ScpiInstrument, BenchSupply):
         self._protectable = known if known and model[:5] != "DP811" else ratings
         current_step = 0.01 if ratings.current > 5 or model[:5] == "DP811" else 0.001
         self._describe(ratings, 0.01, current_step, talk_s=0.06, follow_s=0.19)
+        accuracy = _DP832_ACCURACY if model[:5] == "DP832" and self._number <= 2 else None
+        self.spec = replace(self.spec, accuracy=accuracy, metering="power")
 
     def output_is_on(self) -> bool:
         return self.channel.query(f":OUTP? {self._output}", scpi.boolean)
@@ -61,9 +65,16 @@ class RigolDp800(scpi.ScpiInstrument, BenchSupply):
         self.command(f":APPL {self._output},{volts},{amps}")
 
     def _measure(self) -> SupplyReading:
-        volts, amps, _ = self.channel.query(f":MEAS:ALL? {self._output}", lambda reply: scpi.numbers(reply, 3))
+        volts, amps, watts = self._measure_all()
         status = self._status()
-        return SupplyReading(volts, amps, status & 3 != 0, _REGULATION.get(status & 3), scpi.flags(status, _TRIPS))
+        fault = scpi.flags(status, _TRIPS)
+        return SupplyReading(volts, amps, status & 3 != 0, _REGULATION.get(status & 3), fault, watts)
+
+    def _measure_power(self) -> float:
+        return self._measure_all()[2]
+
+    def _measure_all(self) -> list[float]:
+        return self.channel.query(f":MEAS:ALL? {self._output}", lambda reply: scpi.numbers(reply, 3))
 
     def _switch_on(self) -> None:
         self.command(f":OUTP {self._output},ON")

@@ -1,6 +1,7 @@
 """Siglent SPD3303X and SPD1000X. Written from several clients' code. Never tried on hardware."""
 
 import re
+from dataclasses import replace
 
 from ...emulator.errors import InstrumentError, LinkError
 from ...emulator.interfaces import Protection, SupplyReading
@@ -40,6 +41,7 @@ class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
             follow_s=0.11,
             notes=() if self._is_single else (NO_PROTECTION,),
         )
+        self.spec = replace(self.spec, metering="power")
 
     def output_is_on(self) -> bool:
         return bool(self._status() & self._on_bit)
@@ -64,6 +66,9 @@ class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
         amps = self.channel.query(f"MEAS:CURR? {self._output}", scpi.number)
         status = self._status()
         return SupplyReading(volts, amps, bool(status & self._on_bit), "cc" if status & self._cc_bit else "cv")
+
+    def _measure_power(self) -> float:
+        return self.channel.query(f"MEAS:POWE? {self._output}", scpi.number)
 
     def _switch_on(self) -> None:
         self.command(f"OUTP {self._output},ON")

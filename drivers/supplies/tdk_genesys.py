@@ -70,6 +70,10 @@ class TdkGenesys(Instrument, BenchSupply):
         mode = self.channel.query("MODE?", _mode)
         return SupplyReading(volts, amps, mode is not None, mode)
 
+    def _measure_power(self) -> float:
+        volts, _, amps, *_ = self.channel.query("DVC?", lambda reply: scpi.numbers(reply, 6))
+        return volts * amps
+
     def _switch_on(self) -> None:
         self._command("OUT ON")
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from ..noise import Meter, Noise
-from .characteristic import Point
+from .acquisition import Means, as_shown
 from .output import Output
 from .terminals import Load
 
@@ -41,14 +41,9 @@ class SolarOutput(Output):
             self._offered_J += self._peak_W * (time_s - self.time_s)
         super().advance(time_s)
 
-    def measure_voltage(self, noise: Noise) -> float:
-        return self._voltmeter.read(self.terminals.voltage, noise)
-
-    def measure_current(self, noise: Noise) -> float:
-        return self._ammeter.read(self.terminals.current, noise)
-
-    def measure(self, noise: Noise) -> Point:
-        return self.measure_voltage(noise), self.measure_current(noise)
+    def metered(self, true: Means, noise: Noise) -> Means:
+        """What its meters make of the true means."""
+        return as_shown(true, self._voltmeter.read(true.voltage, noise), self._ammeter.read(true.current, noise))
 
     @property
     def in_constant_current(self) -> bool:

@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from ..noise import Meter, Noise
+from .acquisition import Means, as_shown, present
 from .characteristic import Point, rectangle
 from .output import Output
 from .terminals import Load
@@ -81,12 +82,18 @@ class SupplyOutput(Output):
         return self.on and self.terminals.voltage < self._limits[0] * (1 - 1e-5)
 
     def measure(self) -> Point:
-        """What the meters show, which is never negative."""
-        voltage, current = self.terminals.voltage / self.coupling[0], self.terminals.current / self.coupling[1]
+        """What the meters show at this instant, for a supply whose aperture is not known."""
+        return self.metered(present(self.terminals))[:2]
+
+    def metered(self, true: Means) -> Means:
+        """What the meters make of the true means, which is never negative."""
         if not self.on:
-            return 0.0, 0.0
-        volts, amps = self._meters[0].read(voltage, self._noise), self._meters[1].read(current, self._noise)
-        return max(0.0, volts), max(0.0, amps)
+            return Means(0.0, 0.0, 0.0)
+        series, parallel = self.coupling
+        own = Means(true.voltage / series, true.current / parallel, true.power / (series * parallel))
+        volts, amps = self._meters[0].read(own.voltage, self._noise), self._meters[1].read(own.current, self._noise)
+        shown = as_shown(own, max(0.0, volts), max(0.0, amps))
+        return shown if shown.power > 0 else shown._replace(power=0.0)
 
     def advance(self, time_s: float) -> None:
         while True:

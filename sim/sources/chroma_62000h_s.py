@@ -1,8 +1,7 @@
 """Chroma 62000H-S, after one page of its manual and its clients. Ratings, timing and error codes are guessed."""
 
-import math
-
 from ..loads import Open
+from ..physics.acquisition import present
 from ..physics.characteristic import DARK, Characteristic, rectangle
 from ..physics.shapes import FourValues
 from ..physics.solar_output import Rating, SolarOutput
@@ -192,8 +191,9 @@ class Chroma62000HS(SimulatedSource[SolarOutput], ScpiInstrument):
 
     @command("FETCh:<VOLTage|CURRent|POWer>?")
     def _fetch(self, *, node: str) -> str:
-        reading = self._output.measure(self.noise)
-        return _show(math.prod(reading) if node == "POW" else reading[node == "CURR"])
+        """No aperture is documented, so it has none: the worst case for a reader."""
+        volts, amps, watts = self._output.metered(present(self._output.terminals), self.noise)
+        return _show({"VOLT": volts, "CURR": amps, "POW": watts}[node])
 
     @command("FETCh:STATus?")
     def _status(self) -> str:

@@ -3,6 +3,7 @@
 import re
 
 from ..physics.solar_output import Rating
+from ..physics.acquisition import acquire
 from ..scpi import ScpiError, ScpiInstrument, boolean, channel_list, choice, command, limit, number, numbers
 from .keysight import nr3, operation_condition, questionable_condition
 from .keysight_e4360_state import MAX_POINTS, Channel, StoredTable, check_curve, check_table
@@ -11,7 +12,7 @@ from .source import SimulatedSource
 _RATINGS = {"E4361A": Rating(65, 8.5, 510, 1 / 0.25), "E4362A": Rating(130, 5, 600, 1 / 1.0)}
 _SETTABLE_AMPS = {"E4361A": 8.7, "E4362A": 5.1}  # a table must still keep to the rating
 _UPDATE_S = 0.35  # at the finer resolution; the command that picks the other is not known
-_MEASURING_S = 0.02  # guessed
+_APERTURE_S = 0.02  # guessed
 _MAX_TABLES = 30
 _MAX_VALUES = 100  # in one command, which appends them; guessed after the E4350
 _MAX_LIST = 512
@@ -288,10 +289,8 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
 
     @command("MEASure[:SCALar]:<VOLTage|CURRent>[:DC]?")
     def _measure(self, where: str = "", *, node: str) -> str:
-        channels = self._channels(where)
-        self.spend(_MEASURING_S)
-        for channel in channels:
-            channel.acquired = channel.measure(self.noise)
+        for channel in self._channels(where):  # guessed: one after the other
+            channel.acquired = channel.metered(acquire(channel.terminals, self.spend, _APERTURE_S), self.noise)[:2]
         return self._fetch(where, node=node)
 
     @command("FETCh[:SCALar]:<VOLTage|CURRent>[:DC]?")

@@ -1,12 +1,12 @@
 """Keysight PV8900, RP7970 and N8900APV, after the RP7970 & RP7980 Operating and Service Guide."""
 
-import math
-
+from ...emulator.clock import Clock
 from ...emulator.curves import Floats
 from ..loads import Open
 from ..physics.solar_output import Rating, SolarOutput
-from ..scpi import ScpiError, ScpiInstrument, boolean, choice, command, integer, limit, number, number_array
+from ..scpi import ScpiError, boolean, choice, command, integer, limit, number, number_array
 from .keysight import nr3, operation_condition, questionable_condition
+from .keysight_pv8900_metering import Metering
 from .keysight_pv8900_rules import MAX_POINTS, OVER_RATING, check_curve, check_table
 from .keysight_pv8900_state import Settings, Slot, Watchdog
 from .source import SimulatedSource
@@ -20,16 +20,24 @@ _RATINGS = {
     "N8937APV": Rating(1500, 30, 15_000),
 }
 _HIGHEST_OVP = 1.2  # of the rating; guessed
+_WITH_COUNTER = "+counter"
 _SAS = "[SOURce:]SASimulator"
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _WRONG_MODE = (-315, "Command not valid in this mode")
 
 
-class KeysightPV8900(SimulatedSource[SolarOutput], ScpiInstrument):
+class KeysightPV8900(SimulatedSource[SolarOutput], Metering):
+    """A model name that ends in "+counter" has the energy counter of the sister family."""
+
     name = "keysight-pv8900"
     models = tuple(_RATINGS)
     latency_s = 0.0005  # guessed
     byte_time_s = 2e-7  # guessed
+
+    def __init__(self, clock: Clock, load: object = None, seed: int = 0, model: str | None = None) -> None:
+        if model is not None and model.strip().lower().endswith(_WITH_COUNTER):
+            self.has_counter, model = True, model.strip()[: -len(_WITH_COUNTER)] or None
+        super().__init__(clock, load, seed, model)
 
     @classmethod
     def find_model(cls, text: str) -> str:
@@ -49,6 +57,7 @@ class KeysightPV8900(SimulatedSource[SolarOutput], ScpiInstrument):
         self._settings = Settings(self._rating)
         self._sent_values: dict[str, float] = {}
         self._watchdog = Watchdog(fed_s=self.now)
+        self._reset_meters()
         self._reset_output()
 
     def _reset_output(self) -> None:
@@ -82,10 +91,6 @@ class KeysightPV8900(SimulatedSource[SolarOutput], ScpiInstrument):
     def _solar_settings(self) -> Settings:
         """A client of the APV sends its curve before the mode."""
         return self._settings if self._apv else self._need_mode("CURV", "TABL")
-
-    def _not_on_apv(self) -> None:
-        if self._apv:
-            raise ScpiError(-113)
 
     @command(f"{_SAS}:MODE")
     def _set_mode(self, text: str) -> None:
@@ -249,7 +254,7 @@ class KeysightPV8900(SimulatedSource[SolarOutput], ScpiInstrument):
         self._need_mode("FIX").ocp_armed = boolean(text)
         self._apply()
 
-    # Output, protection and readings
+    # Output, protection and status
 
     @command("OUTPut[:STATe]")
     def _switch(self, text: str) -> None:
@@ -293,18 +298,6 @@ class KeysightPV8900(SimulatedSource[SolarOutput], ScpiInstrument):
     def _get_watchdog_delay(self, end: str = "") -> str:
         self._not_on_apv()
         return nr3(limit(end, 1, 3600, self._watchdog.delay_s))
-
-    @command("MEASure[:SCALar]:VOLTage[:DC]?")
-    def _measure_voltage(self) -> str:
-        return nr3(self._output.measure_voltage(self.noise))
-
-    @command("MEASure[:SCALar]:CURRent[:DC]?")
-    def _measure_current(self) -> str:
-        return nr3(self._output.measure_current(self.noise))
-
-    @command("MEASure[:SCALar]:POWer[:DC]?")
-    def _measure_power(self) -> str:
-        return nr3(math.prod(self._output.measure(self.noise)))
 
     @command("STATus:OPERation:CONDition?")
     def _operation(self) -> str:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..loads import Open
+from ..physics.acquisition import acquire
 from ..physics.supply_output import SupplyOutput, SupplyTraits
 from ..scpi import ScpiError, ScpiInstrument, boolean, choice, command, integer, limit, number
 from .source import SimulatedSource
@@ -23,7 +24,7 @@ _MODELS = {
     "DP821": (_Range((60, 1), (63, 1.05)), _Range((8, 10), (8.4, 10.5), sense=True)),
     "DP811": (_Range((40, 5), (42, 5.3), sense=True),),  # left in its upper range
 }
-_MEASURING_S = 0.02  # guessed
+_APERTURE_S = 0.02  # guessed
 _LEVEL = "[:LEVel][:IMMediate][:AMPLitude]"
 _UNITS = "VA"
 _CAUSES = ("voltage", "current")
@@ -191,9 +192,8 @@ class RigolDP800(SimulatedSource[_Channel], ScpiInstrument):
     @command("MEASure:<ALL|CURRent|POWEr>[:DC]?", "MEASure[:VOLTage][:DC]?")
     def _measure(self, name: str = "", *, node: str) -> str:
         channel = self._named(name)
-        self.spend(_MEASURING_S)
-        volts, amps = channel.measure()
-        fields = {"MEAS": f"{channel.sign(0) * volts + 0.0:.4f}", "CURR": f"{amps:.4f}", "POWE": f"{volts * amps:.3f}"}
+        volts, amps, watts = channel.metered(acquire(channel.terminals, self.spend, _APERTURE_S))
+        fields = {"MEAS": f"{channel.sign(0) * volts + 0.0:.4f}", "CURR": f"{amps:.4f}", "POWE": f"{watts:.3f}"}
         return fields.get(node) or ",".join(fields.values())
 
     @command("OUTPut[:STATe]")

@@ -19,12 +19,15 @@ def test_a_whole_run(script, source):
     script.expect(
         *(EMPTY_QUEUE, b"OUTP:MODE SAS\n", EMPTY_QUEUE),
         *(b"SOUR:VOLT:PROT:HIGH 660.000\n", b"SOUR:CURR:PROT:HIGH 15.000\n", EMPTY_QUEUE),
+        (b"FETC:POW?\n", b"0.000000e+00\n"),
         *(*VALUES, EMPTY_QUEUE),
         *(b"CONF:OUTP ON\n", EMPTY_QUEUE),
         *(*VALUES, EMPTY_QUEUE, b"TRIG\n", EMPTY_QUEUE),
         (b"FETC:VOLT?\n", b"5.000000e+02\n"),
         (b"FETC:CURR?\n", b"7.000000e+00\n"),
+        (b"FETC:POW?\n", b"3.490000e+03\n"),
         (b"FETC:STAT?\n", b"0,ON,CC\n"),
+        (b"FETC:POW?\n", b"3.480000e+03\n"),
         b"CONF:OUTP OFF\n",
         (b"CONF:OUTP?\n", b"OFF\n"),
     )
@@ -32,7 +35,8 @@ def test_a_whole_run(script, source):
     source.load(CURVE)
     source.set_output(True)
     source.load(CURVE)
-    assert source.read() == Reading(500, 7, True)
+    assert source.read() == Reading(500, 7, True, power=3490)
+    assert source.read_power() == (3480, None)
     source.set_output(False)
     assert not source.output_is_on()
     assert np.diff(script.sent_at).min() == pytest.approx(0.05)

@@ -32,6 +32,25 @@ def entering(mode):
     ]
 
 
+UNDEFINED = (b"SYST:ERR?\n", b'-113,"Undefined header"\n')
+ZERO = b"+0.000000E+00\n"
+SET_LENGTH = b"SENS:SWE:NPLC 0.1\n"
+MEASURING = [(b"MEAS:POW?\n", ZERO), (b"MEAS:VOLT?\n", ZERO)]
+PROBES_BEFORE_COUNTER = [SET_LENGTH, EMPTY_QUEUE, *MEASURING, (b"FETC:CURR?\n", ZERO), (b"FETC:POW?\n", ZERO)]
+PROBES = [*PROBES_BEFORE_COUNTER, (b"FETC:WHO?\n", b"+7.100000E+03\n"), b"SENS:WHO:RES\n", EMPTY_QUEUE]
+
+
+def unknown(query, identity=PV8922A):
+    return [query, identity, UNDEFINED, EMPTY_QUEUE]
+
+
+def configure(script, probes):
+    source = script.attach("keysight-pv8900", PV8922A, watchdog=0)
+    script.expect(EMPTY_QUEUE, *entering(b"TABL"), *probes, checked(b"SAS:SCAL:VOLT 100"))
+    source.configure(Protection(132, 22))
+    return source
+
+
 @pytest.fixture
 def source(script):
     return script.attach("keysight-pv8900", PV8922A, points=3)
@@ -42,12 +61,17 @@ def test_a_whole_run(script, source):
         (b"SYST:ERR?\n", b'-113,"Undefined header"\n'),  # an earlier user's, and not held against this run
         EMPTY_QUEUE,
         *entering(b"TABL"),
+        *PROBES,
         checked(b"SAS:SCAL:VOLT 100"),
         checked(b"OUTP:PROT:WDOG:DEL 3;:OUTP:PROT:WDOG ON"),
         (b"SAS:TABL:SEL?\n", b"+1\n"),
         table(2),
         checked(b"OUTP:STAT 1"),
-        (READ, b"+1.000000E+02;+1.500000E+01;1;+0\n"),
+        (
+            b"MEAS:VOLT?;:FETC:CURR?;:OUTP:STAT?;:STAT:QUES:COND?;:FETC:POW?;:FETC:WHO?\n",
+            b"+1.000000E+02;+1.500000E+01;1;+0;+1.499000E+03;+2.500000E-01\n",
+        ),
+        (b"MEAS:POW?;:FETC:WHO?\n", b"+1.498000E+03;+5.000000E-01\n"),
         table(1),
         table(2),
         b"OUTP:STAT 0\n",
@@ -58,7 +82,8 @@ def test_a_whole_run(script, source):
     source.configure(Protection(132, 22))
     assert source.load(CURVE)[:2] == (1500, 100)
     source.set_output(True)
-    assert source.read() == Reading(100, 15, True)
+    assert source.read() == Reading(100, 15, True, power=1499, energy_Wh=0.25)
+    assert source.read_power() == (1498, 0.5)
     source.load(CURVE)
     source.load(CURVE)
     source.set_output(False)
@@ -68,11 +93,44 @@ def test_a_whole_run(script, source):
 
 
 def test_without_the_watchdog_nothing_is_armed(script):
-    source = script.attach("keysight-pv8900", PV8922A, watchdog=0)
-    script.expect(EMPTY_QUEUE, *entering(b"TABL"), checked(b"SAS:SCAL:VOLT 100"))
-    source.configure(Protection(132, 22))
+    source = configure(script, PROBES)
     source.release()
     assert not source.spec.has_watchdog
+
+
+@pytest.mark.parametrize(
+    "counter",
+    [
+        unknown(b"FETC:WHO?\n"),
+        [(b"FETC:WHO?\n", b"+9.910000E+37\n"), PV8922A, EMPTY_QUEUE],
+        [(b"FETC:WHO?\n", ZERO, 0.7), PV8922A, EMPTY_QUEUE],
+        [(b"FETC:WHO?\n", ZERO), b"SENS:WHO:RES\n", UNDEFINED, EMPTY_QUEUE],
+    ],
+    ids=["silence", "not a number", "too late", "no reset"],
+)
+def test_without_a_usable_counter_it_says_so_and_never_asks_again(script, counter):
+    source = configure(script, [*PROBES_BEFORE_COUNTER, *counter])
+    script.expect(*entering(b"TABL"), checked(SET_LENGTH.strip()), checked(b"SAS:SCAL:VOLT 100"))
+    source.configure(Protection(132, 22))
+    script.expect((b"MEAS:POW?\n", b"+1.498000E+03\n"))
+    assert source.read_power() == (1498, None)
+    assert source.spec.metering == "power"
+    assert sum("No energy counter" in note for note in source.spec.notes) == 1
+
+
+def test_a_unit_with_no_refinement_at_all_gives_voltage_times_current_and_is_slower(script):
+    probes = [*unknown(b"MEAS:POW?\n"), MEASURING[1], *unknown(b"FETC:CURR?\n")]
+    source = configure(script, [SET_LENGTH, UNDEFINED, EMPTY_QUEUE, *probes])
+    script.expect((b"MEAS:VOLT?;:MEAS:CURR?\n", b"+1.0E+02;+1.5E+01\n"))
+    assert source.read_power() == (1500, None)
+    assert (source.spec.metering, source.spec.aperture_s) == ("product", None)
+    assert source.spec.min_period_s > 0.032 + 0.021
+
+
+def test_a_dead_link_is_not_taken_for_a_missing_command(script):
+    with pytest.raises(LinkError, match="stopped answering"):
+        configure(script, [SET_LENGTH, EMPTY_QUEUE, b"MEAS:POW?\n", b"*IDN?\n"])
+    assert script.steps.pop() == checked(b"SAS:SCAL:VOLT 100")
 
 
 @pytest.mark.parametrize("code", [b"+315", b"-315"])
@@ -118,6 +176,7 @@ def test_an_n8900apv_gets_four_parameters_on_one_line(script):
     script.expect(
         EMPTY_QUEUE,
         *entering(b"CURV"),
+        *PROBES,
         b"SAS:SCAL:VOLT 100\n",
         EMPTY_QUEUE,
         b"SAS:CURV:SHAP SPAC\n",
@@ -127,5 +186,6 @@ def test_an_n8900apv_gets_four_parameters_on_one_line(script):
     )
     source.configure(Protection(132, 22))
     assert source.load(PointCurve([0, 100, 120], [12, 10, 0])).pmp >= 1000
+    assert source.plan(PointCurve([0, 100, 120], [12, 10, 0])).pmp_tolerance > 0.001  # the shape was refused
     assert source.load(PointCurve([0, 0, 0], [0, 0, 0])).dark
     assert (source.spec.kind, source.spec.has_watchdog) == ("parameters", False)
