@@ -31,7 +31,7 @@ class TestRigolDp800:
         supply.set_levels(21.591, 1.9191)  # the same steps, so nothing is sent
         supply.set_output(True)
         assert script.sent_at[-2] - script.sent_at[-4] > 0.118  # the guide's time for a setting to act
-        assert supply.measure() == SupplyReading(2, 0.05, True, "cc")
+        assert supply.measure() == SupplyReading(2, 0.05, True, "cc", power=0.1)
         supply.set_output(False)
         assert not supply.output_is_on()
 
@@ -42,7 +42,7 @@ class TestRigolDp800:
     def test_the_status_bits(self, script, status, meaning):
         supply = self.attach(script)
         script.expect((b":MEAS:ALL? CH2\n", b"0,0,0\n"), (self.STATUS, b"%d\n" % status))
-        assert supply.measure()[2:] == meaning
+        assert supply.measure()[2:5] == meaning
 
     def test_an_error_text_may_hold_a_semicolon(self, script):
         supply, words = self.attach(script), "Undefined header; keyword cannot be found"
