@@ -2,8 +2,8 @@
 
 import re
 
-from ..physics.solar_output import Rating
 from ..physics.acquisition import acquire
+from ..physics.solar_output import Rating
 from ..scpi import ScpiError, ScpiInstrument, boolean, channel_list, choice, command, limit, number, numbers
 from .keysight import nr3, operation_condition, questionable_condition
 from .keysight_e4360_state import MAX_POINTS, Channel, StoredTable, check_curve, check_table
