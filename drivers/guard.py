@@ -1,4 +1,4 @@
-"""The controller's end of the guard: a separate process that switches the output off if this one dies or hangs."""
+"""The controller's end of the guard: a separate process that switches the output off when this one cannot."""
 
 import json
 import os
@@ -6,28 +6,37 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import suppress
-from dataclasses import asdict, dataclass
-from types import TracebackType
-from typing import Self
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, dataclass, field, replace
 
+from ..emulator.control.life import Guard
 from ..emulator.errors import InstrumentError
 from .channel import Channel
+from .forks import kept_from_forks
 
-BEAT = b"."
-DISMISS = b"q"
+# To the guard, one byte each. The last one that it has heard says how things stand.
+BEAT = b"."  # alive, and perhaps on the link
+LET_GO = b"l"  # alive, and off the link
+TAKE_OVER = b"t"  # off the link for good, with the output perhaps on
+DISMISS = b"q"  # the output is confirmed off
+# From the guard.
 READY = b"r"
-FIRED = b"f"
+FIRED = b"f"  # it is switching off, and wants the link
+
+KEEP_TRYING_S = 900.0
+GUARD_LOG = "guard.txt"  # in the run folder
 
 _BEAT_PERIOD_S = 0.1
 _BEAT_LASTS_S = 0.3
 _START_TIMEOUT_S = 60.0
-_FINISH_TIMEOUT_S = 15.0
+_FINISH_TIMEOUT_S = 5.0
+
+_outliving: "list[subprocess.Popen[bytes]]" = []  # guards that took over; Python warns of a running child if dropped
 
 
 @dataclass(frozen=True)
 class Orders:
-    """All that the guard needs to reach the instrument by itself."""
+    """All that the guard needs to reach the instrument by itself, and to say what came of it."""
 
     resource: str
     driver: str
@@ -35,104 +44,155 @@ class Orders:
     options: dict[str, str]
     controller_pid: int
     description: str | None = None  # the text of a supply's TOML file, which may be gone by the time it is needed
+    answers: dict[str, str] = field(default_factory=dict)  # what the driver asked while being made
+    places: list[str] = field(default_factory=list)  # the stems of the instrument's locks
+    log: str | None = None  # a file in the run folder
+    terminal: int | None = None  # a descriptor of the user's terminal, for when standard error is captured
 
 
-class NoGuard:
-    """For an instrument in this process, or one with a watchdog of its own."""
-
-    @property
-    def fired(self) -> bool:
-        return False
-
-    def beat(self, busy_s: float = 0.0) -> None:
-        """Nobody listens."""
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        return None
-
-
-class Guard(NoGuard):
-    """Ready when the `with` block starts. Leave the block only after switching off."""
+class GuardProcess(Guard):
+    """Its life ends in `dismiss` or `take_over`. If `close` comes without either, it takes over."""
 
     def __init__(self, orders: Orders, channel: Channel) -> None:
         self._orders = orders
         self._channel = channel
+        self._process: subprocess.Popen[bytes] | None = None
+        self._pipes = ExitStack()
         self._alive_until = 0.0
-        self._ready = threading.Event()
         self._fired = threading.Event()
-        self._leaving = threading.Event()
+        self._last_word: bytes | None = None
+        self._speaking = threading.RLock()  # so that the words arrive in the order in which they were true
 
     @property
     def fired(self) -> bool:
-        """The guard has taken over, or has died: either way the run must stop."""
         return self._fired.is_set()
 
+    def fires_within(self, seconds: float) -> bool:
+        return self._process is not None and self._fired.wait(seconds)
+
     def beat(self, busy_s: float = 0.0) -> None:
-        """A sign of life, needed every second; `busy_s` announces a wait of up to that long."""
         self._alive_until = time.monotonic() + busy_s + _BEAT_LASTS_S
 
-    def __enter__(self) -> Self:
-        self._process = _start_process()
+    def start(self) -> None:
+        if self._process:
+            return
+        answered = threading.Event()
         try:
-            self._send(json.dumps(asdict(self._orders)).encode("ascii") + b"\n")
-            threading.Thread(target=self._listen, name="pvemu guard listener", daemon=True).start()
-            if not self._ready.wait(_START_TIMEOUT_S) or self.fired:
+            process = self._launch()
+            threading.Thread(target=self._listen, args=(process, answered), name="pvemu guard", daemon=True).start()
+            if not answered.wait(_START_TIMEOUT_S) or self.fired:
                 raise InstrumentError("The guard process did not start, so the output stays off.")
         except BaseException:
-            self._process.kill()
-            self._finish()
+            self._discard()
             raise
         self.beat()
+        self._send(BEAT)  # it acts only for a controller that it has heard from
         self._channel.beat = self.beat
-        self._relay = threading.Thread(target=self._pass_beats_on, name="pvemu guard beats", daemon=True)
-        self._relay.start()
-        return self
+        threading.Thread(target=self._pass_beats_on, name="pvemu guard beats", daemon=True).start()
 
-    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        self._channel.beat = None
-        self._leaving.set()
-        self._relay.join(1.0)
-        self._send(DISMISS)
-        self._finish()
+    def dismiss(self) -> None:
+        self._say_last(DISMISS)
+
+    def take_over(self) -> str | None:
+        is_told = self._say_last(TAKE_OVER)
+        self._channel.close()  # the instrument may take one connection only
+        if not is_told:  # a source with a watchdog has none yet, or it has died
+            self._discard()
+            with suppress(InstrumentError, OSError):
+                news = self._launch().stdout  # read with no thread, since Python may be exiting
+                assert news is not None
+                with news:
+                    is_told = news.read(1) == READY and self._write(TAKE_OVER)
+        if not (is_told and self._process):
+            self._discard()
+            return None
+        _outliving[:] = [*(process for process in _outliving if process.poll() is None), self._process]
+        return f"Its guard (process {self._process.pid}) keeps trying for {KEEP_TRYING_S / 60:g} minutes."
+
+    def close(self) -> None:
+        if self._process and self._last_word is None:
+            self.take_over()
+        self._pipes.close()
+        if self._process and self._last_word == DISMISS:  # the lock must be free for the next run
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_FINISH_TIMEOUT_S)
+            self._discard()
+
+    def _launch(self) -> "subprocess.Popen[bytes]":
+        with ExitStack() as stack:
+            terminal = _open_terminal(stack)
+            self._process = process = _start_process(terminal)
+        assert process.stdin is not None
+        pipe = self._pipes.enter_context(process.stdin)
+        self._pipes.enter_context(kept_from_forks(lambda: [pipe.fileno()]))  # or our end would go unnoticed
+        self._write(json.dumps(asdict(replace(self._orders, terminal=terminal))).encode("ascii") + b"\n")
+        return process
+
+    def _discard(self) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.kill()
+            process.wait()
+        self._pipes.close()
 
     def _pass_beats_on(self) -> None:
         # A thread, so that a reply may be waited for in one piece. It stops when the process is stopped, and falls
         # silent when the loop does.
-        while not self._leaving.is_set():
-            if time.monotonic() < self._alive_until:
-                self._send(BEAT)
-            self._leaving.wait(_BEAT_PERIOD_S)
+        while self._last_word is None:
+            with self._speaking:
+                if time.monotonic() < self._alive_until:
+                    self._send(BEAT)
+            time.sleep(_BEAT_PERIOD_S)
 
-    def _listen(self) -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as news:
-            if news.read(1) == READY:
-                self._ready.set()
-                news.read(1)  # returns when the guard fires, and when it ends
-        if not self._leaving.is_set():
+    def _listen(self, process: "subprocess.Popen[bytes]", answered: threading.Event) -> None:
+        assert process.stdout is not None
+        with process.stdout as news:
+            while word := news.read(1):
+                if word == READY:
+                    answered.set()
+                elif word == FIRED:
+                    self._fired.set()
+                    self._let_go()
+        if self._last_word is None:
             self._fired.set()
-        self._ready.set()
+        answered.set()
 
-    def _send(self, data: bytes) -> None:
-        assert self._process.stdin is not None
-        with suppress(OSError, ValueError):  # the listener reports a guard that has gone
-            self._process.stdin.write(data)
+    def _let_go(self) -> None:
+        """Free the link on behalf of a loop that hangs, so that the guard need not end this program to get it."""
+        with self._speaking:
+            if time.monotonic() < self._alive_until or not self._send(LET_GO):  # it is back, and switches off itself
+                return
+        self._channel.close()
 
-    def _finish(self) -> None:
-        assert self._process.stdin is not None
-        with suppress(OSError):
-            self._process.stdin.close()
-        try:
-            self._process.wait(_FINISH_TIMEOUT_S)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+    def _say_last(self, word: bytes) -> bool:
+        with self._speaking:
+            is_heard = self._send(word)
+            self._last_word, self._channel.beat = self._last_word or word, None
+        return is_heard
+
+    def _send(self, word: bytes) -> bool:
+        with self._speaking:
+            return self._last_word is None and self._write(word)
+
+    def _write(self, data: bytes) -> bool:
+        if self._process and self._process.stdin:
+            with suppress(OSError, ValueError):  # the listener reports a guard that has gone
+                self._process.stdin.write(data)
+                return True
+        return False
 
 
-def _start_process() -> "subprocess.Popen[bytes]":
+def _open_terminal(stack: ExitStack) -> int | None:
+    """The guard leaves the terminal's session, and could not open it by itself."""
+    if sys.platform == "win32" or os.isatty(2):
+        return None
+    try:
+        return stack.enter_context(open(os.ctermid(), "wb", buffering=0)).fileno()
+    except OSError:
+        return None
+
+
+def _start_process(terminal: int | None) -> "subprocess.Popen[bytes]":
     # Apart from the terminal, whose Ctrl-C or hangup is just when it is needed. -P keeps the working folder's files
     # from standing in for modules.
     flags = 0
@@ -144,6 +204,7 @@ def _start_process() -> "subprocess.Popen[bytes]":
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             bufsize=0,
+            pass_fds=() if terminal is None else (terminal,),
             start_new_session=True,
             creationflags=flags,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},

@@ -1,52 +1,115 @@
-"""The guard itself. It listens to the controller's beats on standard input, and switches off when they stop."""
+"""The guard itself. It listens to the controller on standard input, and switches off when that cannot."""
 
 import json
 import os
-import queue
 import signal
 import sys
 import threading
 import time
-from contextlib import closing, suppress
+from collections.abc import Callable
+from contextlib import ExitStack, closing, suppress
 
 from ..emulator.clock import WallClock
 from ..emulator.errors import InstrumentError, LinkError, PvemuError
 from . import attach
 from .channel import Channel
 from .driver import Driver, Options
-from .guard import DISMISS, FIRED, READY, Orders
+from .guard import BEAT, DISMISS, FIRED, KEEP_TRYING_S, READY, TAKE_OVER, Orders
+from .guard_voice import Voice
 from .links import Address, open_link, parse_address
+from .lock import FOLDER_VARIABLE, Place
 from .registry import find_driver
 from .supplies.described import driver_from_text
 
 _SILENCE_S = 1.1  # on top of the time for which each beat is passed on
+_ANSWER_S = 0.8  # for a silent controller to say that it has let go of the link
 _FIRST_TIMEOUT_S = 0.4
-_KEEP_TRYING_S = 10.0
+_LONGEST_TIMEOUT_S = 3.0
+_WARN_AFTER_S = 3.0
+_LONGEST_PAUSE_S = 0.5
+
+
+class Controller:
+    """What the guard knows of the program that started it."""
+
+    def __init__(self, pid: int) -> None:
+        self.last_word = b""
+        self.is_gone = False
+        self.was_killed = False
+        self._pid = pid
+        self._heard_at = time.monotonic()
+        self._news = threading.Condition()
+
+    def listen(self) -> None:
+        """In a thread, since Windows cannot wait on a pipe with a timeout."""
+        with suppress(OSError):
+            while data := os.read(0, 4096):
+                with self._news:
+                    self.last_word, self._heard_at = data[-1:], time.monotonic()
+                    self._news.notify_all()
+        with self._news:
+            self.is_gone = True
+            self._news.notify_all()
+
+    @property
+    def hangs(self) -> bool:
+        """It is silent, and may hold the link."""
+        return self.last_word == BEAT and not self.is_gone and time.monotonic() - self._heard_at > _SILENCE_S
+
+    @property
+    def trouble(self) -> str:
+        if self.was_killed:
+            return "stopped responding and was ended to free the instrument"
+        if self.last_word == TAKE_OVER:
+            return "could not confirm that the output was off"
+        return "ended without switching off" if self.is_gone and self.last_word == BEAT else "stopped responding"
+
+    def needs_help(self, after_helping: bool) -> bool:
+        """Waits until it does, or never will. One that comes back to life after help is watched anew."""
+        if self.last_word == TAKE_OVER and after_helping:
+            return False
+        since = time.monotonic() if after_helping else -1.0
+        self._wait_for(lambda: self.last_word in (BEAT, TAKE_OVER, DISMISS) and self._heard_at > since)
+        if not self.last_word or self._heard_at <= since:  # it went without having switched anything on
+            return False
+        while not (self.hangs or self._wait_for(lambda: self.last_word != BEAT, 0.05)):
+            pass
+        return self.last_word != DISMISS
+
+    def free_the_link(self) -> None:
+        """It may hold the instrument's only LAN slot, or a port that Windows gives to one program at a time."""
+        if self.hangs and not self.was_killed:
+            _tell_controller(FIRED)
+            if not self._wait_for(lambda: not self.hangs, _ANSWER_S):
+                self.was_killed = True
+                with suppress(OSError):
+                    os.kill(self._pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+
+    def _wait_for(self, condition: Callable[[], bool], timeout_s: float | None = None) -> bool:
+        with self._news:
+            return self._news.wait_for(lambda: self.is_gone or condition(), timeout_s)
 
 
 def main() -> int:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):  # it ends when the controller does, and never before
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):  # whatever ends the controller must not end its guard
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     first_line = sys.stdin.buffer.readline()
     if not first_line:
         return 0
     orders = Orders(**json.loads(first_line))
-    try:
-        driver = (
-            driver_from_text(orders.description, orders.driver) if orders.description else find_driver(orders.driver)
-        )
-    except PvemuError as error:
-        _say(f"The guard cannot start: {error}")
-        return error.exit_status
-    address = parse_address(orders.resource)
-    _warm_up(address)
-    _tell_controller(READY)
-    verdict = _watch()
-    if verdict == "dismissed":
-        return 0
-    _tell_controller(FIRED)
-    return _take_over(orders, driver, address, controller_hangs=verdict == "hangs")
+    with ExitStack() as locks:
+        try:
+            text = orders.description
+            driver = driver_from_text(text, orders.driver) if text else find_driver(orders.driver)
+            address = parse_address(orders.resource)
+            _warm_up(address)
+            for stem in orders.places:
+                locks.enter_context(Place(stem).held_by_guard())
+        except PvemuError as error:
+            print(f"The guard cannot start: {error}", file=sys.stderr, flush=True)
+            return error.exit_status
+        return _watch(orders, driver, address)
 
 
 def _warm_up(address: Address) -> None:
@@ -60,48 +123,54 @@ def _warm_up(address: Address) -> None:
             pyvisa.ResourceManager("@py" if address.kind == "socket" else "")
 
 
-def _watch() -> str:
-    heard: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:  # a thread, since Windows cannot wait on a pipe with a timeout
-        with suppress(OSError):
-            while data := os.read(0, 4096):
-                heard.put(data)
-        heard.put(b"")
-
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        try:
-            data = heard.get(timeout=_SILENCE_S)
-        except queue.Empty:
-            return "hangs"
-        if not data:
-            return "died"
-        if DISMISS in data:
-            return "dismissed"
+def _watch(orders: Orders, driver: Driver, address: Address) -> int:
+    controller, voice, has_helped = Controller(orders.controller_pid), Voice(orders), False
+    threading.Thread(target=controller.listen, daemon=True).start()
+    _tell_controller(READY)
+    try:
+        while controller.needs_help(has_helped):
+            _tell_controller(FIRED)
+            if not _take_over(orders, driver, address, controller, voice):
+                return InstrumentError.exit_status
+            has_helped = True
+        return 0
+    finally:
+        voice.finish()
 
 
-def _take_over(orders: Orders, driver: Driver, address: Address, controller_hangs: bool) -> int:
-    cause = "stopped responding" if controller_hangs else "ended without switching off"
-    give_up_at, timeout_s = time.monotonic() + _KEEP_TRYING_S, _FIRST_TIMEOUT_S
-    while True:
+def _take_over(orders: Orders, driver: Driver, address: Address, controller: Controller, voice: Voice) -> bool:
+    """Whether the output was confirmed off in the end."""
+    started, timeout_s, has_warned = time.monotonic(), _FIRST_TIMEOUT_S, False
+    while controller.last_word != DISMISS:
         try:
             _switch_off(orders, driver, address, timeout_s)
         except Exception as error:
-            if time.monotonic() > give_up_at:
-                _say(f"THE OUTPUT MAY STILL BE ON. pvemu {cause}. Switch {orders.identity} off by hand now. {error}")
-                return InstrumentError.exit_status
+            warning = (
+                f"THE OUTPUT MAY STILL BE ON. pvemu {controller.trouble}. Switch {orders.identity} off by hand now. "
+                f"{error}"
+            )
         else:
-            _say(f"pvemu {cause}, so its guard switched the output of {orders.identity} off.")
-            return 0
-        if controller_hangs:
-            # It may hold the instrument's only LAN slot, or a port that Windows gives to one program at a time.
-            controller_hangs, cause = False, "stopped responding and was ended to free the instrument"
-            with suppress(OSError):
-                os.kill(orders.controller_pid, getattr(signal, "SIGKILL", signal.SIGTERM))
-        else:
-            timeout_s = min(2 * timeout_s, 3.0)
-        time.sleep(0.05)
+            voice.say(f"pvemu {controller.trouble}, so its guard switched the output of {orders.identity} off.")
+            return True
+        controller.free_the_link()
+        spent_s = time.monotonic() - started
+        time.sleep(min(0.05 + spent_s / 20, _LONGEST_PAUSE_S))
+        if spent_s >= KEEP_TRYING_S or _locks_were_removed():
+            voice.say(f"{warning} The guard has given up.")
+            return False
+        if spent_s >= _WARN_AFTER_S and not has_warned:
+            has_warned = True
+            voice.say(f"{warning} The guard (process {os.getpid()}) keeps trying for {KEEP_TRYING_S / 60:g} minutes.")
+            voice.leave_standard_error()
+        timeout_s = min(2 * timeout_s, max(_LONGEST_TIMEOUT_S, Options(orders.options).number("timeout", 0)))
+    voice.say(f"pvemu stopped responding, then came back and switched the output of {orders.identity} off.")
+    return True
+
+
+def _locks_were_removed() -> bool:
+    """Without its lock it might switch off a later run. This is how a test with its own folder ends its guards."""
+    folder = os.environ.get(FOLDER_VARIABLE)
+    return bool(folder and not os.path.isdir(folder))
 
 
 def _switch_off(orders: Orders, driver: Driver, address: Address, timeout_s: float) -> None:
@@ -116,20 +185,13 @@ def _switch_off(orders: Orders, driver: Driver, address: Address, timeout_s: flo
             identity, channel.in_doubt = orders.identity, True
         if identity != orders.identity:
             raise InstrumentError(f"Another instrument answers there: {identity}.")
-        instrument = driver.create(channel, identity, options)
-        instrument.set_output(False)
-        if instrument.output_is_on():
+        if attach.send_off(channel, driver, identity, options, orders.answers).output_is_on():
             raise InstrumentError("It still reports the output on.")
 
 
 def _tell_controller(news: bytes) -> None:
     with suppress(OSError):
         os.write(1, news)
-
-
-def _say(text: str) -> None:
-    with suppress(OSError):  # the terminal may be gone
-        os.write(2, f"{text}\n".encode())
 
 
 if __name__ == "__main__":

@@ -1,4 +1,6 @@
 import json
+import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,15 @@ from pvemu.app.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_locks(monkeypatch):
+    """Ports are reused, so no lock or note may outlast its test. A guard ends when this folder goes."""
+    folder = tempfile.mkdtemp(prefix="pvemu-locks-")
+    monkeypatch.setenv("PVEMU_LOCK_DIR", folder)
+    yield
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 @pytest.fixture(scope="session")

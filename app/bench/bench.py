@@ -4,6 +4,7 @@ import math
 import os
 import queue
 import threading
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Future
 from contextlib import suppress
@@ -11,10 +12,11 @@ from pathlib import Path
 from types import TracebackType
 from typing import NoReturn, Self
 
+from ...emulator.control.life import State
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
 from ...emulator.control.survey import check_conditions, survey
-from ...emulator.errors import InputError, SafetyStop
+from ...emulator.errors import InputError, PvemuWarning, SafetyStop
 from ...emulator.interfaces import Model, Profile, default_conditions
 from ...profiles import ConstantProfile, LiveProfile, open_profile
 from .arrays import ARRAY_KEYS, ArraySettings
@@ -27,6 +29,7 @@ from .settings import SETTING_NAMES, Settings, positive
 from .view import View, wrap_up
 
 _KEYWORDS = (*SETTING_NAMES, *ARRAY_KEYS, "channel", "out")
+_CLOSED = "The bench was closed."
 _POLL_S = 0.1  # waits are cut into these, because on Windows an endless one cannot be interrupted
 
 
@@ -49,14 +52,12 @@ class BareBench:
         self.reading: Sample | None = None  # the latest: voltage [V], current [A], pmp [W], vmp [V], time_s
         self._out = Path(flags["out"]) if "out" in flags else None
         self._live = LiveProfile(*default_conditions(model)[:2])
-        self._run = Run(Settings.from_flags(flags), RunRecord.of(self.model, self._live))
+        self._run = Run(Settings.from_flags(flags), RunRecord.of(self.model, self._live), is_users_block=True)
         self._jobs: queue.SimpleQueue[tuple[Stage, Future[Score]]] = queue.SimpleQueue()
         self._worker: threading.Thread | None = None
-        self._failure: BaseException | None = None
-        self._open = False
 
     def __enter__(self) -> Self:
-        if hasattr(self._run, "connection"):
+        if self._run.life.state is not State.UNCONNECTED:
             raise InputError("A Bench serves one `with` block. Make a new one.")
         if self._out:
             check_unused(self._out)
@@ -64,23 +65,20 @@ class BareBench:
         run.watchers.append(lambda sample: setattr(self, "reading", sample))
         run.__enter__()
         try:
+            if run.connection.guards_word:  # this door prints nothing, and the word must not be lost
+                warnings.warn(run.connection.guards_word, PvemuWarning, stacklevel=2)
             run.check([Stage(self.model, self._live, run.period_s())])
         except BaseException as error:
             run.__exit__(type(error), error, None)
-        self._open = True
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        self._open = False
         try:
-            self._stop_worker()
+            self._run.__exit__(kind, error, trace)
         finally:
-            try:
-                self._run.__exit__(kind, error or self._failure, trace)
-            finally:
-                wrap_up(self._run, self._view)
+            wrap_up(self._run, self._view)
 
     @property
     def identity(self) -> str:
@@ -130,17 +128,25 @@ class BareBench:
         return self._play(stage)
 
     def _check_open(self) -> None:
-        if self._failure:
-            raise self._failure
-        if not self._open:
+        life = self._run.life
+        if life.failure and self._run.loop:
+            self._fail(life.failure)  # which also waits for a shutdown that is under way
+        if life.failure:
+            raise life.failure
+        if life.state is State.UNCONNECTED or life.stop_requested:
             raise InputError("A Bench works only inside its `with` block.")
 
     def _start(self) -> None:
         if self._run.loop is None:
-            self._run.begin(self._out)
-            if not self.simulated:
-                self._worker = threading.Thread(target=self._work, name="pvemu bench", daemon=True)
-                self._worker.start()
+            try:
+                self._run.begin(self._out)
+                if not self.simulated:
+                    self._worker = threading.Thread(target=self._work, name="pvemu bench", daemon=True)
+                    self._worker.start()
+            except BaseException as error:
+                if self._run.loop:  # else nothing has begun, and the caller may try again
+                    self._fail(error)
+                raise
 
     def _play(self, stage: Stage) -> Score:
         if self.simulated:
@@ -154,19 +160,16 @@ class BareBench:
             while not result.done() and self._worker.is_alive():
                 with suppress(TimeoutError):
                     return result.result(_POLL_S)
-        except KeyboardInterrupt as interrupt:
-            self._stop_worker()
+        except BaseException as interrupt:
             self._fail(interrupt)
         if not result.done():
-            raise self._failure or SafetyStop("The bench was closed.")
+            self._fail(SafetyStop(_CLOSED))
         return result.result()
 
     def _step(self, stage: Stage, idle: bool = False) -> Score:
         """Any failure switches off here and now: the caller may be busy elsewhere, or may catch the error."""
-        loop = self._run.loop
-        assert loop is not None
         try:
-            score = loop.play(stage, give_way=lambda: idle and not self._jobs.empty())
+            score = self._run.play(stage, give_way=lambda: idle and not self._jobs.empty())
             if stage.profile is not self._live:
                 irradiance, temperature, shade = stage.profile.at(score.duration_s)
                 self._live.set(irradiance, temperature, shade or ())
@@ -175,27 +178,19 @@ class BareBench:
         return score
 
     def _fail(self, error: BaseException) -> NoReturn:
-        try:
-            self._run.finish(error)
-        except SafetyStop as danger:
-            error = danger
-        self._failure = error
-        raise error
+        self._run.finish(error)
+        raise error if isinstance(error, KeyboardInterrupt) else self._run.life.failure or error
 
     def _work(self) -> None:
-        loop = self._run.loop
-        with suppress(BaseException):  # `_failure` has it, and the caller's thread raises it
-            while loop and not loop.output.stop_requested:
+        life = self._run.life
+        with suppress(BaseException):  # the run's life keeps it, and the caller's thread raises it
+            while not life.stop_requested:
                 try:
                     stage, result = self._jobs.get_nowait()
                 except queue.Empty:
                     self._step(Stage(self.model, self._live, self._run.period_s()), idle=True)
                 else:
-                    result.set_result(self._step(stage))
-
-    def _stop_worker(self) -> None:
-        self._run.hold_signals()
-        if self._worker and self._run.loop:
-            self._run.loop.output.stop_requested = True
-            while self._worker.is_alive():
-                self._worker.join(_POLL_S)
+                    score = self._step(stage)
+                    if not life.stop_requested:  # else it was cut short
+                        result.set_result(score)
+            self._run.finish()

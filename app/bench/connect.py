@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -11,14 +12,16 @@ from ...drivers import attach
 from ...drivers.channel import Channel
 from ...drivers.check import sample_curve
 from ...drivers.driver import Driver, Options, Role
-from ...drivers.guard import Guard, NoGuard, Orders
+from ...drivers.forks import kept_from_forks
+from ...drivers.guard import GUARD_LOG, GuardProcess, Orders
 from ...drivers.links import open_link, parse_address
-from ...drivers.lock import lock_address, lock_identity
+from ...drivers.lock import Place, lock_address, lock_identity
 from ...drivers.registry import find_driver
 from ...drivers.wire_log import WireLog
 from ...emulator.clock import Clock, VirtualClock, WallClock
+from ...emulator.control.life import Guard
 from ...emulator.control.software_loop import SoftwareSource
-from ...emulator.errors import InputError
+from ...emulator.errors import InputError, InstrumentError
 from ...emulator.interfaces import Source, Supply, Tracer
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
@@ -41,6 +44,7 @@ class Connection:
         cleanup: ExitStack,
         simulated: "SimulatedInstrument | None" = None,
         resource: str | None = None,
+        places: Sequence[Place] = (),
     ) -> None:
         instrument = attach.create(channel, driver, identity, options)
         self.instrument = SoftwareSource(instrument) if isinstance(instrument, Supply) else instrument
@@ -52,8 +56,20 @@ class Connection:
         self.warnings: tuple[str, ...] = ()
         if not driver.matches(identity):
             self.warnings = (f"The driver {driver.name} was not written for {identity}.",)
+        self.guards_word = _guards_word(places)  # what the guard of an earlier run said last, if anything
+        if self.guards_word:
+            self.warnings += (self.guards_word,)
+            for place in places:
+                place.write_note("")
         self._orders = resource and Orders(
-            resource, driver.name, identity, dict(options), os.getpid(), getattr(driver, "description", None)
+            resource,
+            driver.name,
+            identity,
+            dict(options),
+            os.getpid(),
+            getattr(driver, "description", None),
+            channel.answers_at_creation,
+            [place.stem for place in places],
         )
         self._cleanup = cleanup.pop_all()
 
@@ -67,10 +83,14 @@ class Connection:
         assert isinstance(self.instrument, Tracer)
         return self.instrument
 
-    def guard(self) -> NoGuard:
-        """A context manager, to be held while the output may be on. Call its `beat()`; stop if it has `fired`."""
-        has_watchdog = isinstance(self.instrument, Source) and self.instrument.spec.has_watchdog
-        return Guard(self._orders, self.channel) if self._orders and not has_watchdog else NoGuard()
+    def guard(self, folder: Path | None = None) -> Guard:
+        """Not yet started. One that is not dismissed before the connection closes takes over."""
+        if not self._orders:
+            return Guard()
+        log = str(folder.absolute() / GUARD_LOG) if folder else None
+        guard = GuardProcess(replace(self._orders, log=log), self.channel)
+        self._cleanup.callback(guard.close)
+        return guard
 
     def close(self) -> None:
         self._cleanup.close()
@@ -124,15 +144,28 @@ def connect(
         address = parse_address(resource)
         if load is not None or device is not None or faults:
             raise InputError(f"A load is for `sim` only. For {resource}, leave it out or give it to `pvemu sim serve`.")
-        cleanup.enter_context(lock_address(address))
-        channel = Channel(open_link(address, settings.number("timeout", 2.0, 0.05, 600)), clock or WallClock(), log)
-        cleanup.callback(channel.close)
-        if chosen:
-            identity = attach.identify(channel, chosen, settings, address.target)
-        else:
-            chosen, identity = attach.detect(channel, role, settings, address)
-        cleanup.enter_context(lock_identity(address, identity))
-        return Connection(channel, chosen, identity, settings, cleanup, resource=address.target)
+        places = [cleanup.enter_context(lock_address(address))]
+        try:
+            link = open_link(address, settings.number("timeout", 2.0, 0.05, 600))
+            cleanup.callback(link.close)
+            cleanup.enter_context(kept_from_forks(link.descriptors))
+            channel = Channel(link, clock or WallClock(), log)
+            if chosen:
+                identity = attach.identify(channel, chosen, settings, address.target)
+            else:
+                chosen, identity = attach.detect(channel, role, settings, address)
+        except InstrumentError as error:
+            if word := _guards_word(places):  # it matters most when the instrument still cannot be reached
+                raise type(error)(f"{error} {word}") from error
+            raise
+        if place := cleanup.enter_context(lock_identity(address, identity)):
+            places.append(place)
+        return Connection(channel, chosen, identity, settings, cleanup, resource=address.target, places=places)
+
+
+def _guards_word(places: Sequence[Place]) -> str:
+    note = max((place.read_note() for place in places), default="")  # each starts with its time
+    return note and f"From the guard of an earlier run: {note}"
 
 
 def _close_log(log: WireLog, tell: Teller | None) -> None:

@@ -1,12 +1,16 @@
-"""The run folder: run.json, samples.csv and report.html."""
+"""The run folder: run.json, samples.csv and report.html, and guard.txt if the guard had to act."""
 
 import json
+import threading
+from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from ...emulator.errors import InputError
+from ...drivers.guard import GUARD_LOG
+from ...emulator.errors import InputError, SafetyStop
 from ...emulator.readers.text import read_text
 from ...emulator.writers.atomic import write_text
 from .record import RunRecord
@@ -59,6 +63,9 @@ class RunFolder:
     def __init__(self, path: Path, record: RunRecord) -> None:
         self.path = path
         self.record = record
+        self._unsaved: deque[str] = deque(maxlen=1)  # a slow disk skips to the latest
+        self._saving = threading.Lock()
+        self._save_error: InputError | None = None
         try:
             path.mkdir(parents=True, exist_ok=True)
             self.samples = SampleLog(path / SAMPLES)
@@ -68,13 +75,39 @@ class RunFolder:
             raise InputError(f"Cannot write in {path}: {error.strerror}. Give --out another folder.") from error
 
     def save(self) -> None:
-        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **to_json(self.record)}
-        write_text(self.path / RECORD, json.dumps(content, indent=2, allow_nan=False) + "\n")
+        self._unsaved.append(self._text())
+        self._write_latest()
+
+    def save_in_background(self) -> None:
+        """For the loop's thread, which a slow disk must not hold up. `check_saved` reports a failure."""
+        self._unsaved.append(self._text())
+        threading.Thread(target=self._write_or_note, name="pvemu run.json", daemon=True).start()
+
+    def check_saved(self, sample: object = None) -> None:
+        if self._save_error:
+            raise SafetyStop(str(self._save_error))
 
     def close(self) -> None:
         (self.path / _RESERVE).unlink(missing_ok=True)
-        self.save()
+        with self._saving:  # after any older save that is under way
+            self._unsaved.clear()
+            write_text(self.path / RECORD, self._text())
         self.samples.close()
+
+    def _text(self) -> str:
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **to_json(self.record)}
+        return json.dumps(content, indent=2, allow_nan=False) + "\n"
+
+    def _write_latest(self) -> None:
+        with self._saving:
+            if self._unsaved:
+                write_text(self.path / RECORD, self._unsaved.pop())
+
+    def _write_or_note(self) -> None:
+        try:
+            self._write_latest()
+        except InputError as error:
+            self._save_error = error
 
 
 def read_record(folder: Path) -> RunRecord:
@@ -95,6 +128,10 @@ def read_record(folder: Path) -> RunRecord:
     for key in (key for key in _ALWAYS_WRITTEN if record.get(key) is None):
         raise InputError(f"{path} is incomplete or was edited: it has no {key}.")
     try:
-        return from_json(RunRecord, record)
+        run = from_json(RunRecord, record)
     except (TypeError, ValueError) as error:
         raise InputError(f"{path} is incomplete or was edited ({error}).") from error
+    with suppress(InputError):  # mostly there is none
+        said = read_text(folder / GUARD_LOG, _MAX_RECORD_BYTES).splitlines()
+        run.warnings += [line for line in said if line not in run.warnings]
+    return run

@@ -2,21 +2,24 @@
 
 import atexit
 import math
+import os
+import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 from types import TracebackType
-from typing import TYPE_CHECKING, Self, cast
+from typing import TYPE_CHECKING, Literal, Self, cast
 
 from ...emulator.clock import VirtualClock
+from ...emulator.control.life import Life, State, in_words
 from ...emulator.control.limits import Envelope, Limits
 from ...emulator.control.loop import Loop
 from ...emulator.control.output import Output
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
 from ...emulator.control.survey import survey
-from ...emulator.errors import InputError, OutputNotOff, PvemuError, SafetyStop
+from ...emulator.errors import InputError
 from ...emulator.interfaces import Source
 from .connect import Teller, connect
 from .folder import REPORT, RunFolder
@@ -24,7 +27,7 @@ from .pacing import update_period_s
 from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
 from .remarks import remarks_on
 from .settings import Settings
-from .signals import stop_on_signals
+from .signals import stop_all, stop_on_signals
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, SimulatedSource
@@ -37,6 +40,7 @@ class Run:
     """`with Run(settings) as run:` connect; then `check` the stages, `begin`, and `play` them.
 
     Leaving the block switches the output off, confirms it, and completes the run folder with the reason.
+    `is_users_block` says that code which may catch a KeyboardInterrupt runs inside it.
     """
 
     source: Source
@@ -49,8 +53,10 @@ class Run:
         record: RunRecord | None = None,
         tell: Teller | None = None,
         faults: "Sequence[Fault] | None" = None,
+        is_users_block: bool = False,
     ) -> None:
         self.settings = settings
+        self.life = Life()
         self.loop: Loop | None = None
         self.folder: RunFolder | None = None
         self.record = record or RunRecord()
@@ -58,12 +64,14 @@ class Run:
         self.stopped_by: str | None = None
         self._tell, self._faults = tell, faults
         self._stack = ExitStack()
-        self._finished = False
+        self._is_users_block = is_users_block
+        self._has_the_link = threading.RLock()  # held by the one thread that is playing or finishing
+        self._pid = os.getpid()
 
     def __enter__(self) -> Self:
         settings = self.settings
         with ExitStack() as stack:
-            self._signals = stack.enter_context(stop_on_signals())
+            self._signals = stack.enter_context(stop_on_signals(self._stop_for, self._is_users_block))
             self.connection = stack.enter_context(
                 connect(
                     settings.source,
@@ -83,16 +91,21 @@ class Run:
             self.remark(self.source.spec.notes, self.connection.warnings)
             if self.in_process and settings.load is None and self.source.spec.kind == "software":
                 self._slow_the_default_tracker()
+            self.life.enter(State.AS_FOUND)
+            atexit.register(self._at_exit)  # after connecting, so that it runs before pyvisa closes its links
+            stack.callback(atexit.unregister, self._at_exit)
             self._stack = stack.pop_all()
         return self
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
+        if os.getpid() != self._pid:  # a forked child, which answers for nothing
+            return
         self.hold_signals()
         with self._stack:
             self.finish(error)
-            if error:  # the guard, the connection and the signal trap must all see how the block ended
+            if error := error or self.life.cause:  # a signal that was held must not replace it
                 raise error
 
     @property
@@ -153,47 +166,59 @@ class Run:
         record.outcome = Outcome("running", "The run is still going, or was killed.")
         if folder is not None:
             self.folder = RunFolder(folder, self.record)
-            self.watchers.insert(0, self.folder.samples.append)
-        guard = self._stack.enter_context(self.connection.guard())
-        clock = self.connection.clock
-        self.loop = Loop(Output(self.source, clock, self.limits, guard), self._publish, self.speed, start_s)
-        self.loop.output.stop_requested = self.stopped_by is not None
-        atexit.register(self.finish)
+            self.watchers[:0] = [self.folder.samples.append, self.folder.check_saved]
+        guard = self.connection.guard(folder)
+        output = Output(self.source, self.connection.clock, self.limits, guard, self.life)
+        self.loop = Loop(output, self._publish, self.speed, start_s)
+        output.start_guard()
 
-    def play(self, stage: Stage) -> Score:
+    def play(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
+        """A stage that a signal or another thread's failure cuts short raises that, and gives no score."""
         assert self.loop is not None
-        return self.loop.play(stage)
+        with self._has_the_link:
+            if failure := self.life.failure:
+                raise failure
+            score = self.loop.play(stage, give_way)
+        if failure := self.life.failure:
+            raise failure
+        return score
 
     def request_stop(self, by: str) -> None:
         """From any thread: end the run as soon as the loop looks."""
         self.stopped_by = by
-        if self.loop:
-            self.loop.output.stop_requested = True
+        self.life.request_stop()
 
     def save(self) -> None:
-        """Bring run.json up to date in the middle of a run."""
-        try:
-            if self.folder:
-                self.folder.save()
-        except InputError as error:
-            raise SafetyStop(str(error)) from error
+        """Bring run.json up to date in the middle of a run, without waiting for the disk."""
+        if self.folder:
+            self.folder.save_in_background()
 
     def finish(self, error: BaseException | None = None) -> None:
-        """Output off, then the folder. Only the first call does anything."""
-        if self._finished:
-            return
-        self._finished = True
-        atexit.unregister(self.finish)
-        outcome = _outcome(error or self._signals.caught, self.stopped_by)
-        try:
-            if self.loop:
-                self.loop.output.shut_down()
-            outcome.output_off = True
-        except OutputNotOff as danger:
-            outcome = Outcome("fault", f"{danger} Before that: {outcome.reason}", output_off=False)
-            raise OutputNotOff(outcome.reason) from error
-        finally:
-            self._complete_folder(outcome)
+        """From any thread: output off, then the folder. Every call raises OutputNotOff if off was not confirmed."""
+        with self._signals.held():
+            self.life.request_stop(error)
+            with self._has_the_link:
+                had_ended = self.life.has_ended
+                try:
+                    self.life.end()
+                finally:
+                    if not had_ended:
+                        self._complete_folder(_outcome(self.life, self.stopped_by))
+
+    def _stop_for(self, interrupt: BaseException | None) -> None:
+        if interrupt is None and not self.life.stop_requested:
+            self.stopped_by = "Python's exit handler"
+        self.life.request_stop(interrupt)
+
+    def _at_exit(self) -> None:
+        """The block was entered by hand and never left, or its thread is being abandoned."""
+        if os.getpid() == self._pid:
+            stop_all()  # the other outputs must not wait their turn behind a dead link
+            self.hold_signals()
+            try:
+                self.finish()
+            finally:
+                self.connection.close()
 
     def _slow_the_default_tracker(self) -> None:
         load = f"perturb-observe:rate={1 / (_CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
@@ -216,11 +241,10 @@ class Run:
             self.remark(warnings=[f"The run folder could not be completed: {error}"])
 
 
-def _outcome(error: BaseException | None, stopped_by: str | None) -> Outcome:
-    if isinstance(error, KeyboardInterrupt):
-        return Outcome("interrupted", str(error) or "Interrupted.")
-    if error is not None:
-        return Outcome("fault", str(error) if isinstance(error, PvemuError) else f"{type(error).__name__}: {error}")
+def _outcome(life: Life, stopped_by: str | None) -> Outcome:
+    if failure := life.failure:
+        status: Literal["interrupted", "fault"] = "interrupted" if isinstance(failure, KeyboardInterrupt) else "fault"
+        return Outcome(status, in_words(failure), life.output_off)
     if stopped_by:
-        return Outcome("stopped", f"Switched off from {stopped_by}.")
-    return Outcome("completed", "Ran to its end.")
+        return Outcome("stopped", f"Switched off from {stopped_by}.", life.output_off)
+    return Outcome("completed", "Ran to its end.", life.output_off)

@@ -69,5 +69,8 @@ class SerialLink:
         with suppress(Exception):
             self._port.close()
 
+    def descriptors(self) -> list[int]:
+        return [self._port.fileno()]
+
     def _lost(self, error: Exception) -> LinkError:
         return LinkError(f"The serial port {self._name} failed ({error}). Check the cable.")

@@ -71,6 +71,12 @@ class _VisaLink:
     def _close(self, resource: Any) -> None:
         resource.close()
 
+    def descriptors(self) -> list[int]:
+        """Of the sockets that pyvisa-py has open for this resource. A vendor's library does not show its own."""
+        interface = self._resource.visalib.sessions[self._resource.session].interface
+        parts = [interface, *getattr(interface, "__dict__", {}).values()]
+        return [part.fileno() for part in parts if isinstance(part, socket.socket)]
+
     def _prepare(self) -> None:
         raise NotImplementedError
 

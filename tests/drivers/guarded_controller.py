@@ -17,14 +17,17 @@ with connect(sys.argv[1], driver=sys.argv[2]) as link:
     source = link.instrument
     source.configure(Protection(10, 1))
     source.load(sample_curve(6, 0.5))
-    with link.guard() as guard:
-        source.set_output(True)
+    guard = link.guard()
+    guard.start()
+    source.set_output(True)
+    source.read()
+    print("on", flush=True)
+    while not orders:
+        guard.beat()
         source.read()
-        print("on", flush=True)
-        while not orders:
-            guard.beat()
-            source.read()
-            time.sleep(0.02)
-        while orders == ["hang"] and not guard.fired:
-            time.sleep(0.02)
-        print("fired" if guard.fired else "stopped", flush=True)
+        time.sleep(0.02)
+    while orders == ["hang"] and not guard.fired:
+        time.sleep(0.02)
+    if orders == ["stop"]:
+        guard.dismiss()
+    print("fired" if guard.fired else "stopped", flush=True)

@@ -10,7 +10,8 @@ import pytest
 
 from pvemu.app.bench.connect import connect
 from pvemu.drivers import Channel, guard_process
-from pvemu.drivers.guard import Guard, Orders
+from pvemu.drivers.guard import GuardProcess, Orders
+from pvemu.drivers.guard_voice import Voice
 from pvemu.drivers.links import parse_address
 from pvemu.drivers.registry import find_driver
 from pvemu.emulator import InstrumentError
@@ -70,8 +71,8 @@ def test_a_supply_file_need_not_outlive_the_controller(serve, control, tmp_path)
 def test_a_controller_whose_loop_hangs(serve, control, name, transport):
     source, resource = serve(name, transport)
     output, errors = control(resource, name).communicate("hang\n", timeout=60)
-    assert "stopped responding" in errors and not source.output_on
-    assert output == "fired\n" or "was ended" in errors
+    assert "its guard switched the output" in errors and not source.output_on
+    assert output == "fired\n"
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
@@ -93,34 +94,30 @@ def test_a_dismissed_guard_goes_quietly_and_leaves_nothing_running(serve, contro
 
 def test_a_guard_that_cannot_start_stops_the_run(script, capfd):
     with pytest.raises(InstrumentError, match="did not start"):
-        Guard(Orders("COM1", "no-such-driver", "", {}, 0), Channel(script, script.clock)).__enter__()
+        GuardProcess(Orders("COM1", "no-such-driver", "", {}, 0), Channel(script, script.clock)).start()
     assert "Traceback" not in capfd.readouterr().err
-
-
-def test_only_a_source_with_a_watchdog_goes_without(serve):
-    _, resource = serve("keysight-pv8900")
-    for watchdog_s, guarded in ((3, False), (0, True)):
-        with connect(resource, options={"watchdog": watchdog_s}) as link:
-            assert isinstance(link.guard(), Guard) == guarded
 
 
 class TestTakingOver:
     IDENTITY = "RIGOL TECHNOLOGIES,DP832,DP8CSIM000001,00.01.14"
 
     def take_over(self, serve, monkeypatch, identity, faults=()):
-        monkeypatch.setattr(guard_process, "_KEEP_TRYING_S", 0)
+        monkeypatch.setattr(guard_process, "KEEP_TRYING_S", 0)
         source, resource = serve("rigol-dp800", faults=faults)
         source.exchange(b":OUTP CH1,ON")
         assert source.output_on
         orders = Orders(resource, "rigol-dp800", identity, {}, 0)
-        return source, guard_process._take_over(orders, find_driver("rigol-dp800"), parse_address(resource), False)
+        driver, voice = find_driver("rigol-dp800"), Voice(orders)
+        is_off = guard_process._take_over(orders, driver, parse_address(resource), guard_process.Controller(0), voice)
+        voice.finish()
+        return source, is_off
 
     def test_a_supply_that_cannot_answer_is_still_told_off_and_the_user_is_warned(self, serve, monkeypatch, capfd):
-        source, status = self.take_over(serve, monkeypatch, self.IDENTITY, [Fault("timeout", n) for n in range(9)])
+        source, is_off = self.take_over(serve, monkeypatch, self.IDENTITY, [Fault("timeout", n) for n in range(9)])
         wait_for_off(source)
-        assert status == 3 and "MAY STILL BE ON" in capfd.readouterr().err
+        assert not is_off and "MAY STILL BE ON" in capfd.readouterr().err
 
     def test_another_instrument_at_the_address_is_left_alone(self, serve, monkeypatch, capfd):
         monkeypatch.setattr(guard_process, "_FIRST_TIMEOUT_S", 10)
-        source, status = self.take_over(serve, monkeypatch, self.IDENTITY.replace("001", "002"))
-        assert source.output_on and status == 3 and "Another instrument" in capfd.readouterr().err
+        source, is_off = self.take_over(serve, monkeypatch, self.IDENTITY.replace("001", "002"))
+        assert source.output_on and not is_off and "Another instrument" in capfd.readouterr().err

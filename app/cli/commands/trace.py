@@ -1,8 +1,9 @@
 """`pvemu trace`."""
 
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -10,17 +11,16 @@ from typing import Any
 
 import click
 
-from ....drivers.guard import NoGuard
 from ....drivers.tracers.tracer import FEWEST_POINTS, MOST_POINTS
 from ....emulator import InputError, Model, SafetyStop, Sweep, write_sweep
-from ....emulator.control.failsafe import switch_off
+from ....emulator.control.life import Guard, Life, State
 from ....emulator.json_object import JsonObject
 from ....emulator.sweep import check_conditions
 from ...bench.arrays import ARRAY_KEYS
 from ...bench.connect import Connection, connect, is_simulated
 from ...bench.modules import resolve_model
 from ...bench.settings import Flags
-from ...bench.signals import stop_on_signals
+from ...bench.signals import SignalTrap, stop_on_signals
 from ...bench.trace_simulation import Setup, simulated_tracer
 from .. import console
 from ..options.array import array_options
@@ -65,13 +65,13 @@ def command(**options: Any) -> None:
     with console.progress("Reading the module"):
         module = resolve_model(options["module"]) if options["module"] else None
     results = []
-    with stop_on_signals(), _tracer(module, options) as (connection, known, expected):
+    with stop_on_signals() as signals, _tracer(module, options) as (connection, known, expected):
         console.tell(warnings=connection.warnings)
         start_s = connection.clock.now()
         for index, path in enumerate(paths):
             with console.progress(f"Tracing {path}"):
                 connection.clock.sleep_until(start_s + index * options["interval"])
-                sweep = _with_known(_sweep(connection, options["points"]), known, options)
+                sweep = _with_known(_sweep(connection, options["points"], signals), known, options)
             write_sweep(sweep, path)
             results.append(_summary(sweep, path) | _comparison(sweep, expected))
             if not options["refit"]:  # which tells them as it reads the file
@@ -136,16 +136,22 @@ def _tracer(module: Model | None, options: Flags) -> Iterator[Setup]:
             yield Setup(stack.enter_context(connect(options["tracer"], role="tracer", **wiring)), known, module)
 
 
-def _sweep(connection: Connection, points: int) -> Sweep:
-    tracer = connection.tracer
-    with NoGuard() if getattr(tracer, "opens_by_itself", False) else connection.guard() as guard:
-        try:
-            sweep = tracer.sweep(points)
-        except KeyboardInterrupt:  # it may have come just as the driver was about to switch off
-            switch_off(tracer, connection.clock)
-            raise
+def _sweep(connection: Connection, points: int, signals: SignalTrap) -> Sweep:
+    """Each sweep is one life of the tracer's input."""
+    tracer, life = connection.tracer, Life()
+    guard = Guard() if getattr(tracer, "opens_by_itself", False) else connection.guard()
+    life.take_charge(tracer, connection.clock, guard)
+    try:
+        guard.start()
+        life.enter(State.ON)
+        sweep = tracer.sweep(points)
         if guard.fired:
             raise SafetyStop("The guard process opened the input, or has died. Was this program paused?")
+    finally:
+        with signals.held(), closing(guard):
+            life.end(sys.exception())
+    if signals.caught:
+        raise signals.caught
     return sweep
 
 

@@ -15,6 +15,7 @@ from pvemu.emulator import (
     VirtualClock,
 )
 from pvemu.emulator.control.failsafe import switch_off
+from pvemu.emulator.control.life import Guard
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop
 from pvemu.emulator.control.output import Output
@@ -192,7 +193,7 @@ def test_a_live_value_beyond_the_limit_never_reaches_the_source():
 
 
 def test_a_guard_that_fired_stops_the_run():
-    class Guard:
+    class FiringGuard(Guard):
         fired = False
 
         def beat(self):
@@ -200,7 +201,7 @@ def test_a_guard_that_fired_stops_the_run():
 
     source = IdealSource()
     with pytest.raises(SafetyStop, match="guard"):
-        play(source, guard=Guard())
+        play(source, guard=FiringGuard())
 
 
 def test_a_loop_that_was_shut_down_never_switches_on_again():
