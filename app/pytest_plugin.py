@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from .api import Bench
 
 DEFAULT_MODULE = "en50530:c-si:200:30"
+_DOUBT = "pvemu_doubt"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -41,6 +42,23 @@ def pv_bench(request: pytest.FixtureRequest, _pv_bench_turn: None) -> Iterator[B
     except OutputNotOff as danger:
         request.session.shouldstop = str(danger)
         raise
+    finally:  # as properties they reach the summary from xdist's workers too, and the JUnit file
+        request.node.user_properties += [(_DOUBT, doubt) for doubt in bench.score.doubts]
+
+
+def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
+    doubts = [
+        f"{report.nodeid}: {text}"
+        for reports in terminalreporter.stats.values()
+        for report in reports
+        if isinstance(report, pytest.TestReport) and report.when == "teardown"
+        for name, text in report.user_properties
+        if name == _DOUBT
+    ]
+    if doubts:
+        terminalreporter.section("pvemu: figures in doubt", yellow=True, bold=True)
+        for doubt in doubts:
+            terminalreporter.line(doubt)
 
 
 def _keywords(request: pytest.FixtureRequest) -> dict[str, Any]:
