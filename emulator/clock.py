@@ -38,6 +38,10 @@ class VirtualClock(Clock):
         self._speed = speed
         self._origin = (self._now, time.perf_counter())
 
+    @property
+    def is_paced(self) -> bool:
+        return self._speed is not None
+
     def now(self) -> float:
         return self._now
 

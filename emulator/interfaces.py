@@ -69,6 +69,10 @@ class Profile(ABC):
         None if they cannot be known, as for live input.
         """
 
+    def next_bend_s(self, time_s: float) -> float | None:
+        """The first later time up to which `at` is one straight line. None if that is unknown; it is then probed."""
+        return None
+
     def finished(self, time_s: float) -> bool:
         return time_s >= self.duration_s
 

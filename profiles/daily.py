@@ -23,10 +23,19 @@ class DailyProfile(Profile):
         self._current = 0, make(0)
 
     def at(self, time_s: float) -> Conditions:
+        number, piece = self._piece(time_s)
+        return piece.at(time_s - self._starts_s[number])
+
+    def next_bend_s(self, time_s: float) -> float:
+        number, piece = self._piece(time_s)
+        start_s, *later_s = self._starts_s[number : number + 2]
+        return min([start_s + piece.next_bend_s(time_s - start_s), *later_s])
+
+    def _piece(self, time_s: float) -> tuple[int, PointProfile]:
         number = max(bisect_right(self._starts_s, time_s) - 1, 0)
         if (current := self._current)[0] != number:
             current = self._current = number, self._make(number)
-        return current[1].at(time_s - self._starts_s[number])
+        return current
 
     def corners(self, until_s: float = math.inf) -> Iterator[Conditions]:
         for number, start_s in enumerate(self._starts_s):

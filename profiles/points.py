@@ -40,6 +40,9 @@ class ConstantProfile(Profile):
     def corners(self, until_s: float = math.inf) -> Iterable[Conditions]:
         return (self.conditions,)
 
+    def next_bend_s(self, time_s: float) -> float:
+        return math.inf
+
 
 class PointProfile(Profile):
     """Straight lines through points in time [s]; a repeated time is a step, and the ends are held.
@@ -92,6 +95,11 @@ class PointProfile(Profile):
         if until_s < self.duration_s:
             yield self.at(until_s)
 
+    def next_bend_s(self, time_s: float) -> float:
+        times = self._columns[0]
+        after = bisect_right(times, time_s)
+        return times[after] if after < len(times) else math.inf
+
     def _point(self, index: int) -> Conditions:
         shade = None if self.shade is None else tuple(self.shade[index].tolist())
         return Conditions(self._columns[1][index], self._columns[2][index], shade)
@@ -116,6 +124,14 @@ class LoopedProfile(Profile):
 
     def corners(self, until_s: float = math.inf) -> Iterable[Conditions] | None:
         return self.profile.corners(until_s)
+
+    def next_bend_s(self, time_s: float) -> float | None:
+        if time_s >= self.duration_s:
+            return math.inf
+        period_s = self.profile.duration_s
+        laps, within_s = divmod(time_s, period_s)
+        bend_s = self.profile.next_bend_s(within_s)
+        return None if bend_s is None else laps * period_s + min(bend_s, period_s)
 
 
 def _read_only_view(column: "array[float]") -> Floats:

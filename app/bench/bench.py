@@ -111,7 +111,7 @@ class BareBench:
         """Hold the conditions for a time, and score it."""
         self._check_open()
         check_conditions(self.model, self._live.at(0.0), self._run.source, self._run.limits)
-        return self._play(Stage(self.model, self._live, self._run.period_s(), positive(seconds, "seconds")))
+        return self._play(self._run.pacing.stage(self.model, self._live, positive(seconds, "seconds")))
 
     def play(
         self, profile: Profile | str | os.PathLike[str], duration: float | None = None, **options: object
@@ -123,7 +123,7 @@ class BareBench:
         duration_s = min(profile.duration_s, math.inf if duration is None else positive(duration, "duration"))
         if duration_s == math.inf and isinstance(profile, ConstantProfile):
             raise InputError("This profile never ends. Give a duration.")
-        stage = Stage(self.model, profile, self._run.period_s(duration_s), duration_s)
+        stage = self._run.pacing.stage(self.model, profile, duration_s)
         survey([stage], self._run.source, self._run.limits)
         return self._play(stage)
 

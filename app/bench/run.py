@@ -21,19 +21,19 @@ from ...emulator.control.stage import Sample, Stage
 from ...emulator.control.survey import survey
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Source
-from .connect import Teller, connect
+from .connect import Connection, Teller, connect
+from .device import size_sensors
 from .folder import REPORT, RunFolder
-from .pacing import update_period_s
+from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
 from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
 from .remarks import remarks_on
 from .settings import Settings
 from .signals import stop_all, stop_on_signals
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
-    from ...sim import Fault, SimulatedSource
+    from ...sim import Fault, Load, SimulatedSource
+    from ...sim.ideal.source import IdealSource
     from ...sim.physics.output import Output as SimulatedOutput
-
-_CYCLES_PER_TRACKER_STEP = 4  # of a software loop, which a faster tracker outruns
 
 
 class Run:
@@ -46,6 +46,7 @@ class Run:
     source: Source
     limits: Limits
     envelope: Envelope
+    _loop_class: type[Loop] = Loop
 
     def __init__(
         self,
@@ -72,18 +73,7 @@ class Run:
         settings = self.settings
         with ExitStack() as stack:
             self._signals = stack.enter_context(stop_on_signals(self._stop_for, self._is_users_block))
-            self.connection = stack.enter_context(
-                connect(
-                    settings.source,
-                    driver=settings.driver,
-                    options=settings.options,
-                    load=settings.load,
-                    seed=settings.seed,
-                    faults=self._faults,
-                    wire_log=settings.wire_log,
-                    tell=self._tell,
-                )
-            )
+            self.connection = stack.enter_context(self._connect())
             self.source = self.connection.source
             self.limits = Limits(self.source.spec, settings.max_voltage or math.inf, settings.max_current or math.inf)
             if settings.speed == "max" and not self.in_process:
@@ -110,7 +100,25 @@ class Run:
 
     @property
     def in_process(self) -> bool:
-        return self.connection.simulated is not None
+        return self.connection.simulated is not None or self.is_ideal
+
+    @property
+    def is_ideal(self) -> bool:
+        return self.settings.source.strip().lower() == "sim:ideal"
+
+    @property
+    def device(self) -> "Load | None":
+        """The device under test, if it is simulated in this process."""
+        if self.is_ideal:
+            return cast("IdealSource", self.source).device
+        return cast("Load | None", getattr(self.connection.simulated, "load", None))
+
+    @property
+    def pacing(self) -> Pacing:
+        settings, own_hz = self.settings, self.device.tracker_rate_hz if self.device else None
+        tracker_hz = settings.tracker_rate if own_hz is None else max(own_hz, settings.tracker_rate or 0.0)
+        bench: BenchKind = "ideal" if self.is_ideal else "simulated" if self.in_process else "real"
+        return Pacing(self.source.spec, bench, settings.rate, tracker_hz, self.speed)
 
     @property
     def speed(self) -> float:
@@ -139,7 +147,7 @@ class Run:
 
     def period_s(self, length_s: float = math.inf, wanted_s: float | None = None) -> float:
         """The time between updates, for a stage of this length in profile time."""
-        return update_period_s(self.source.spec, self.settings.rate, length_s / self.speed, wanted_s)
+        return self.pacing.period_s(length_s, wanted_s)
 
     def check(self, stages: Sequence[Stage], interactive: bool = False) -> None:
         """Look through the whole run, and choose the protection levels. Sends nothing.
@@ -147,7 +155,10 @@ class Run:
         A simulation runs flat out, unless it is endless or `interactive`, or --speed says otherwise.
         """
         self.envelope = survey(stages, self.source, self.limits)
-        self.limits = self.limits.protecting(self.envelope)
+        if not self.is_ideal:
+            self.limits = self.limits.protecting(self.envelope)
+        if device := self.device:
+            size_sensors(device, [stage.model for stage in stages])
         spec, speed, rate = self.source.spec, self.settings.speed, self.settings.rate
         if isinstance(clock := self.connection.clock, VirtualClock):
             clock.pace(None if speed == "max" else speed or (1.0 if interactive else None))
@@ -162,14 +173,14 @@ class Run:
         record.version, record.started = version("pvemu"), record.started or timestamp()
         record.settings = self.settings.as_recorded()
         record.instrument = Instrument.of(self.source, self.connection.driver, self.in_process)
-        record.highest, record.protection = self.envelope, self.limits.protection
+        record.highest, record.protection = self.envelope, None if self.is_ideal else self.limits.protection
         record.outcome = Outcome("running", "The run is still going, or was killed.")
         if folder is not None:
             self.folder = RunFolder(folder, self.record)
             self.watchers[:0] = [self.folder.samples.append, self.folder.check_saved]
         guard = self.connection.guard(folder)
         output = Output(self.source, self.connection.clock, self.limits, guard, self.life)
-        self.loop = Loop(output, self._publish, self.speed, start_s)
+        self.loop = self._loop_class(output, self._publish, self.speed, start_s)
         output.start_guard()
 
     def play(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
@@ -205,6 +216,24 @@ class Run:
                     if not had_ended:
                         self._complete_folder(_outcome(self.life, self.stopped_by))
 
+    def _connect(self) -> Connection:
+        settings = self.settings
+        if self.is_ideal:
+            from .ideal import IdealConnection, IdealLoop
+
+            self._loop_class = IdealLoop
+            return IdealConnection(settings)
+        return connect(
+            settings.source,
+            driver=settings.driver,
+            options=settings.options,
+            load=settings.load,
+            seed=settings.seed,
+            faults=self._faults,
+            wire_log=settings.wire_log,
+            tell=self._tell,
+        )
+
     def _stop_for(self, interrupt: BaseException | None) -> None:
         if interrupt is None and not self.life.stop_requested:
             self.stopped_by = "Python's exit handler"
@@ -221,7 +250,7 @@ class Run:
                 self.connection.close()
 
     def _slow_the_default_tracker(self) -> None:
-        load = f"perturb-observe:rate={1 / (_CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
+        load = f"perturb-observe:rate={1 / (CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
         cast("SimulatedSource[SimulatedOutput]", self.connection.simulated).load = load
         self.remark([f"The simulated tracker is slowed to suit this supply, as by --load {load}."])
 

@@ -21,12 +21,13 @@ class Settings:
     max_voltage: float | None = optional()  # V
     max_current: float | None = optional()  # A
     rate: float | None = optional()  # updates a second
+    tracker_rate: float | None = optional()  # Hz, at which the device under test perturbs
     speed: float | Literal["max"] | None = optional()
     seed: int = 0
     wire_log: str | Path | None = optional()
 
     def __post_init__(self) -> None:
-        for name in ("max_voltage", "max_current", "rate", "speed"):
+        for name in ("max_voltage", "max_current", "rate", "tracker_rate", "speed"):
             value = getattr(self, name)
             if value is not None and (name, value) != ("speed", "max"):
                 object.__setattr__(self, name, positive(value, name))

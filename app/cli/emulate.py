@@ -2,11 +2,11 @@
 
 import math
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Profile
 from ...emulator.models.array import Array
@@ -40,12 +40,12 @@ def emulate(
     record, view = RunRecord.of(model, profile), TerminalView(yes)
     record.inputs = inputs or {}
     with viewed_run(settings, record, view) as run, ExitStack() as page:
-        stages = [Stage(model, profile, run.period_s(length_s), duration_s)]
+        stages = [run.pacing.stage(model, profile, duration_s)]
         if web:
             from ..web import Steering, live_page
 
             steering = Steering(profile)
-            stages.append(Stage(model, steering, run.period_s(), duration_s))
+            stages.append(replace(stages[0], profile=steering, period_s=min(stages[0].period_s, run.period_s())))
         run.check(stages, interactive=web or length_s == math.inf or profile.corners(0.0) is None)
         view.confirm(run, length_s)
         if web:

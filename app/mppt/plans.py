@@ -18,7 +18,7 @@ from .rows import FOUND_HOLD_S, FOUND_SHARE, Observer, PeakFinding, Plan, Row, S
 POWER_LEVELS = (5.0, 10.0, 20.0, 25.0, 30.0, 50.0, 75.0, 100.0)  # % of the power at STC
 FULL_SUN = 1000.0  # W/m2
 _MODELLED = "Modelled on EN 50530, whose text was not consulted. No conformance is claimed."
-_RAMP_STEP_W_M2 = 3.0  # a ramp is a staircase of such steps, as far as ten updates a second allow
+_RAMP_STEP_W_M2 = 3.0  # between two samples of a ramp, as far as ten a second allow
 _QUICK_SLOPES = {"low": (5, 20, 50), "high": (10, 50, 100), "startup": (0.1,)}
 _QUICK_REPETITIONS = 2
 # Light on each third of a string. The peak at which the first k thirds work gives about k times the k-th fraction.
@@ -92,8 +92,8 @@ def dynamic_plan(
         _MODELLED + " This is a quick subset of its rows, with fewer cycles." * quick,
         f"Each row waits {duration_text(settle_s)} at its low level, unscored, then repeats: ramp up, dwell, "
         "ramp down, dwell. Ramp times are exact, from the slope.",
-        f"A ramp is a staircase of about {_RAMP_STEP_W_M2:g} W/m2 a step, and at most ten steps a second, unless "
-        "--rate says otherwise. A tracker that perturbs faster than that needs a higher --rate to see it as a ramp.",
+        "On sim:ideal a ramp is continuous. On any other source it is a staircase, with at least one stair for each "
+        "step of the tracker; a row for which the source or --rate is too slow for that is in doubt.",
         "A row's efficiency is a ratio of energies. The overall figure is the plain mean of the rows.",
         "Unconfirmed choices: cells at 25 degC; the start-up ramp begins at 2 W/m2, and is left out of the mean.",
     )

@@ -20,7 +20,6 @@ from .resume import earlier_part
 from .rows import Plan, Row
 from .verdict import judge
 
-_COARSEST_RAMP_STEP = 0.05  # of the ramp's low level
 _COARSEST_READING = 0.005  # of the power at the peak
 
 
@@ -68,7 +67,7 @@ def _junit_kept(request: TestRequest, record: RunRecord) -> Iterator[None]:
 
 def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
     wait = Stage(row.model, ConstantProfile(*row.wait), run.period_s(wanted_s=SLOW_PERIOD_S), row.wait_s)
-    return wait, Stage(row.model, row.profile, run.period_s(wanted_s=row.period_s))
+    return wait, run.pacing.stage(row.model, row.profile, wanted_s=row.period_s)
 
 
 def _measure(run: Run, row: Row) -> RowResult:
@@ -96,13 +95,6 @@ def _measure(run: Run, row: Row) -> RowResult:
 
 def _too_coarse(run: Run, plan: Plan) -> list[str]:
     warnings = []
-    stepped = [(row, row.slope * run.period_s(wanted_s=row.period_s) * run.speed) for row in plan.rows]
-    coarse = [(row, step) for row, step in stepped if step > _COARSEST_RAMP_STEP * row.wait.irradiance + 1e-9]
-    if coarse:
-        warnings.append(
-            f"The source is updated too slowly for {len(coarse)} of the rows, from {coarse[0][0].name} on: ramps "
-            f"become steps of up to {max(step for _, step in coarse):.3g} W/m2, so those figures say little."
-        )
     step, row = max(((_reading_step(run.source.spec, row), row) for row in plan.rows if row.counts), key=lambda x: x[0])
     if step > _COARSEST_READING:
         warnings.append(

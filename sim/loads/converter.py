@@ -45,6 +45,9 @@ class ConverterSettings:
 class Converter(Load):
     """Holds its input at the algorithm's voltage. It only sinks, so the source alone can charge its capacitor."""
 
+    _target: float  # V
+    _until_step_s: float
+
     def __init__(self, algorithm: Algorithm, settings: ConverterSettings, seed: int = 0) -> None:
         self.algorithm = algorithm
         self.settings = settings

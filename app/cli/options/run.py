@@ -29,7 +29,7 @@ def _take_defaults(ctx: click.Context, param: click.Parameter, path: str | None)
 
 
 run_options = together(
-    click.option("--source", required=True, help="A VISA resource, a serial port, sim or sim:NAME."),
+    click.option("--source", required=True, help="A VISA resource, a serial port, sim, sim:NAME or sim:ideal."),
     click.option(
         "--bench", is_eager=True, callback=_take_defaults, metavar="FILE", help="A TOML file with values for any flag."
     ),
@@ -41,7 +41,8 @@ run_options = together(
         "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
     ),
     click.option("--speed", metavar="X|max", help="Play X times as fast.  [default: 1; max in simulation]"),
-    click.option("--rate", type=float, metavar="HZ", help="Updates a second.  [default: up to 10]"),
+    click.option("--rate", type=float, metavar="HZ", help="Updates a second.  [default: as the light needs]"),
+    click.option("--tracker-rate", type=float, metavar="HZ", help="How often the device under test perturbs."),
     click.option("--seed", type=int, default=0, metavar="N", help="For clouds and simulated noise."),
     out_option,
     click.option("--yes", is_flag=True, help="Switch a real output on without asking."),
