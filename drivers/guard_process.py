@@ -16,7 +16,7 @@ from .channel import Channel
 from .driver import Driver, Options
 from .guard import BEAT, DISMISS, FIRED, KEEP_TRYING_S, READY, TAKE_OVER, Orders
 from .guard_voice import Voice
-from .links import Address, open_link, parse_address
+from .links import Address, open_link, parse_address, warm_up
 from .lock import FOLDER_VARIABLE, Place
 from .registry import find_driver
 from .supplies.described import driver_from_text
@@ -103,24 +103,13 @@ def main() -> int:
             text = orders.description
             driver = driver_from_text(text, orders.driver) if text else find_driver(orders.driver)
             address = parse_address(orders.resource)
-            _warm_up(address)
+            warm_up(address)
             for stem in orders.places:
                 locks.enter_context(Place(stem).held_by_guard())
         except PvemuError as error:
             print(f"The guard cannot start: {error}", file=sys.stderr, flush=True)
             return error.exit_status
         return _watch(orders, driver, address)
-
-
-def _warm_up(address: Address) -> None:
-    """The slow imports, done while there is time."""
-    import serial  # noqa: F401
-
-    if address.kind != "serial":
-        import pyvisa
-
-        with suppress(Exception):
-            pyvisa.ResourceManager("@py" if address.kind == "socket" else "")
 
 
 def _watch(orders: Orders, driver: Driver, address: Address) -> int:

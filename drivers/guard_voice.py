@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from datetime import datetime
 
+from ..emulator.windows import show_message
 from .guard import Orders
 from .lock import Place
 
@@ -41,6 +42,7 @@ class Voice:
                 file.write(f"{line}\n")
 
     def _show(self, line: str) -> None:
+        show_message(line)  # on Windows the guard has no console that can be seen
         for descriptor in filter(None, (self._orders.terminal, 2)):
             with suppress(OSError):  # the terminal may be gone
                 os.write(descriptor, f"{line}\n".encode())

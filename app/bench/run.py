@@ -3,6 +3,7 @@
 import atexit
 import math
 import os
+import signal
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -19,8 +20,9 @@ from ...emulator.control.output import Output
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
 from ...emulator.control.survey import survey
-from ...emulator.errors import InputError
+from ...emulator.errors import InputError, Interrupted
 from ...emulator.interfaces import Source
+from ...emulator.windows import keep_awake, on_console_close
 from .connect import Connection, Teller, connect
 from .device import size_sensors
 from .folder import REPORT, RunFolder
@@ -82,6 +84,9 @@ class Run:
             if self.in_process and settings.load is None and self.source.spec.kind == "software":
                 self._slow_the_default_tracker()
             self.life.enter(State.AS_FOUND)
+            if not self.in_process:
+                stack.enter_context(keep_awake())
+                stack.enter_context(on_console_close(self._at_console_close))
             atexit.register(self._at_exit)  # after connecting, so that it runs before pyvisa closes its links
             stack.callback(atexit.unregister, self._at_exit)
             self._stack = stack.pop_all()
@@ -238,6 +243,10 @@ class Run:
         if interrupt is None and not self.life.stop_requested:
             self.stopped_by = "Python's exit handler"
         self.life.request_stop(interrupt)
+
+    def _at_console_close(self) -> None:
+        stop_all(Interrupted(signal.SIGTERM, "the closing of the console"))
+        self.finish()
 
     def _at_exit(self) -> None:
         """The block was entered by hand and never left, or its thread is being abandoned."""

@@ -4,7 +4,7 @@ from .address import Address, parse_address
 from .serial_port import SerialLink
 from .visa import MessageLink, SocketLink
 
-__all__ = ["Address", "MessageLink", "SerialLink", "open_link", "parse_address"]
+__all__ = ["Address", "MessageLink", "SerialLink", "open_link", "parse_address", "warm_up"]
 
 
 def open_link(
@@ -15,3 +15,11 @@ def open_link(
     if address.kind == "socket":
         return SocketLink(address.target, timeout_s)
     return MessageLink(address.target, timeout_s)
+
+
+def warm_up(address: Address) -> None:
+    """Do the slow part of a first `open_link` while there is time. Nothing is sent."""
+    if address.kind == "serial":
+        import serial  # noqa: F401
+    else:
+        (SocketLink if address.kind == "socket" else MessageLink).warm_up()

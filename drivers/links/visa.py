@@ -40,6 +40,12 @@ class _VisaLink:
         self._resource: Any = None
         self.reopen()
 
+    @classmethod
+    def warm_up(cls) -> None:
+        with suppress(Exception), warnings.catch_warnings():  # opening reports what is wrong
+            warnings.simplefilter("ignore")
+            _library(cls._backend)
+
     def reopen(self) -> None:
         import pyvisa
 
