@@ -31,7 +31,7 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
         self._ratings = ratings_for(model, _RATINGS.get(model), options)
         self._may_be_on = False
         self._probed = False
-        guess = "Chroma's own equations are not known, so its true peak, and the efficiency, may be 1 to 3 % off."
+        guess = "Chroma's own equations are not known, so its true peak, and the efficiency, may be up to 4 % off."
         self._describe(options, min_period_s=0.6, notes=(guess,))
 
     def configure(self, protection: Protection) -> None:
