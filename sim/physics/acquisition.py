@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from .output import Output
 from .terminals import Terminals
 
 _LONGEST_SLICE_S = 0.0025  # a quarter of a period of mains ripple
@@ -21,12 +22,24 @@ def present(terminals: Terminals) -> Means:
     return Means(terminals.voltage, terminals.current, terminals.voltage * terminals.current)
 
 
-def acquire(terminals: Terminals, spend: Callable[[float], None], aperture_s: float) -> Means:
-    """Let the aperture pass, by `spend`, and give the means over it.
+def acquire(output: Output, spend: Callable[[float], None], aperture_s: float) -> Means:
+    """Let the aperture pass, by `spend`, and give the means over it."""
+    terminals = output.terminals
+    if output.on and not output.load_integrates:
+        return _sampled(terminals, spend, aperture_s)
+    time_s, volt_seconds = terminals.integrated_s, terminals.volt_seconds
+    charge_C, energy_J = terminals.charge_C, terminals.energy_J
+    spend(aperture_s)
+    left_out_s = aperture_s - (terminals.integrated_s - time_s)  # as after a trip
+    return Means(
+        (terminals.volt_seconds - volt_seconds + terminals.voltage * left_out_s) / aperture_s,
+        (terminals.charge_C - charge_C + terminals.current * left_out_s) / aperture_s,
+        (terminals.energy_J - energy_J) / aperture_s,
+    )
 
-    Power is exact, since loads count their energy. They keep no such sum of voltage or current, so those are
-    integrated by Gauss's two-point rule.
-    """
+
+def _sampled(terminals: Terminals, spend: Callable[[float], None], aperture_s: float) -> Means:
+    """For a user's load that counts only its energy. Voltage and current are integrated by Gauss's two-point rule."""
     slices = math.ceil(aperture_s / _LONGEST_SLICE_S - 1e-9)
     edge_s = _GAUSS_NODE * aperture_s / slices
     middle_s = aperture_s / slices - 2 * edge_s

@@ -1,9 +1,10 @@
 """The current that an output gives at each voltage."""
 
 from bisect import bisect_right
-from itertools import compress, count, repeat
-from operator import gt, mul, neg
+from operator import neg
 from typing import NamedTuple
+
+import numpy as np
 
 Point = tuple[float, float]  # V, A
 
@@ -47,14 +48,19 @@ class Characteristic(NamedTuple):
     def peak(self) -> Point:
         """The point of highest power, which may lie between two of its points."""
         volts, amps = self
-        best = (0.0, 0.0)
-        # No segment gives more than its highest voltage times its highest current, which rules out nearly all.
-        to_beat = max(map(mul, volts, amps)) * (1 - 1e-12)
-        for left in compress(count(), map(gt, map(mul, volts[1:], amps), repeat(to_beat))):
-            v0, v1, i0, i1 = volts[left], volts[left + 1], amps[left], amps[left + 1]
-            slope = (i1 - i0) / (v1 - v0)
-            voltage = min(max((v0 - i0 / slope) / 2, v0), v1) if slope else v1
-            current = i0 + slope * (voltage - v0)
+        if len(volts) < 2:
+            return 0.0, 0.0
+        points = np.fromiter(volts + amps, float, 2 * len(volts))
+        v, i = points[: len(volts)], points[len(volts) :]
+        corner = (v * i).argmax()
+        best = (volts[corner], amps[corner])
+        # Power has a summit within a segment only if it rises from the one end and falls to the other.
+        dv, di = v[1:] - v[:-1], i[1:] - i[:-1]
+        rise, bend = i[:-1] * dv + v[:-1] * di, -2 * dv * di
+        for left in ((rise > 0) & (rise < bend)).nonzero()[0].tolist():
+            share = float(rise[left] / bend[left])
+            voltage = volts[left] + share * (volts[left + 1] - volts[left])
+            current = amps[left] + share * (amps[left + 1] - amps[left])
             if voltage * current > best[0] * best[1]:
                 best = (voltage, current)
         return best

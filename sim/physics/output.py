@@ -16,6 +16,7 @@ class Output:
         self.tripped: str | None = None  # the cause, latched
         self.on = False  # really live
         self.times_switched_on = 0
+        self.load_integrates = False  # its last draw kept the integrals of voltage and current
 
     @property
     def offered_J(self) -> float | None:
@@ -44,7 +45,10 @@ class Output:
         else:
             seconds = 0.0
         if self.on:
+            integrated_s = self.terminals.integrated_s
             self.load.draw(self.curve, self.terminals, seconds)
+            if seconds:
+                self.load_integrates = self.terminals.integrated_s > integrated_s
             if self.terminals.overload:
                 self.trip(self.terminals.overload)
 

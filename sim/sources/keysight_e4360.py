@@ -290,7 +290,7 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
     @command("MEASure[:SCALar]:<VOLTage|CURRent>[:DC]?")
     def _measure(self, where: str = "", *, node: str) -> str:
         for channel in self._channels(where):  # guessed: one after the other
-            channel.acquired = channel.metered(acquire(channel.terminals, self.spend, _APERTURE_S), self.noise)[:2]
+            channel.acquired = channel.metered(acquire(channel, self.spend, _APERTURE_S), self.noise)[:2]
         return self._fetch(where, node=node)
 
     @command("FETCh[:SCALar]:<VOLTage|CURRent>[:DC]?")

@@ -43,7 +43,7 @@ class Metering(ScpiInstrument):
             overhead_s += max(_MESSAGE_OVERHEAD * aperture_s, _LEAST_MESSAGE_OVERHEAD_S)
         self.spend(overhead_s)
         output = self._output
-        self._acquired = output.metered(acquire(output.terminals, self.spend, aperture_s), self.noise)
+        self._acquired = output.metered(acquire(output, self.spend, aperture_s), self.noise)
         return nr3(self._acquired[_QUANTITIES[node]])
 
     @command("FETCh[:SCALar]:<VOLTage|CURRent|POWer>[:DC]?")

@@ -192,7 +192,7 @@ class RigolDP800(SimulatedSource[_Channel], ScpiInstrument):
     @command("MEASure:<ALL|CURRent|POWEr>[:DC]?", "MEASure[:VOLTage][:DC]?")
     def _measure(self, name: str = "", *, node: str) -> str:
         channel = self._named(name)
-        volts, amps, watts = channel.metered(acquire(channel.terminals, self.spend, _APERTURE_S))
+        volts, amps, watts = channel.metered(acquire(channel, self.spend, _APERTURE_S))
         fields = {"MEAS": f"{channel.sign(0) * volts + 0.0:.4f}", "CURR": f"{amps:.4f}", "POWE": f"{watts:.3f}"}
         return fields.get(node) or ",".join(fields.values())
 

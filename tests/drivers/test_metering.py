@@ -68,6 +68,26 @@ def test_voltage_and_current_are_means_over_one_and_the_same_aperture(running):
         assert reading.current == pytest.approx(5 - voltage / 10, abs=0.003)
 
 
+class Chopper(Load):
+    """At 10 V for 0.1 ms in each 2 ms, and else at 30 V: too brief for any sampling. It keeps all its integrals."""
+
+    time_s = 0.0
+
+    def draw(self, curve, terminals, seconds):
+        before_s, after_s = (t // 0.002 * 1e-4 + min(t % 0.002, 1e-4) for t in (self.time_s, self.time_s + seconds))
+        self.time_s += seconds
+        for voltage, current, span_s in ((10, 4, after_s - before_s), (30, 2, seconds - after_s + before_s)):
+            terminals.reach(voltage, current)
+            terminals.integrate(span_s, voltage * span_s, current * span_s, voltage * current * span_s)
+
+
+def test_the_means_are_exact_for_a_load_that_keeps_its_integrals(running):
+    link, _ = running("keysight-pv8900", Chopper())
+    for _ in range(5):
+        reading = link.instrument.read()
+        assert (reading.voltage, reading.current, reading.power) == pytest.approx((29, 2.1, 59), rel=1e-3)
+
+
 def test_a_source_with_no_power_reading_still_averages_voltage_and_current(running):
     link, _ = running("keysight-e4360", Ripple())
     assert link.instrument.spec.metering == "product"
