@@ -116,10 +116,11 @@ class TestOneRunToAnInstrument:
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
-def test_a_full_disk_ends_the_wire_log_but_not_the_conversation(capsys):
-    with connect("sim", wire_log="/dev/full") as link:
+def test_a_full_disk_ends_the_wire_log_but_not_the_conversation():
+    told = []
+    with connect("sim", wire_log="/dev/full", tell=lambda notes, warnings: told.extend(warnings)) as link:
         assert not link.instrument.output_is_on()
-    assert "ends early" in capsys.readouterr().err
+    assert "ends early" in told[0]
 
 
 class TestOtherPackages:
