@@ -31,8 +31,6 @@ _BEAT_LASTS_S = 0.3
 _START_TIMEOUT_S = 60.0
 _FINISH_TIMEOUT_S = 5.0
 
-_outliving: "list[subprocess.Popen[bytes]]" = []  # guards that took over; Python warns of a running child if dropped
-
 
 @dataclass(frozen=True)
 class Orders:
@@ -106,7 +104,8 @@ class GuardProcess(Guard):
         if not (is_told and self._process):
             self._discard()
             return None
-        _outliving[:] = [*(process for process in _outliving if process.poll() is None), self._process]
+        with suppress(RuntimeError):  # Python starts no thread while it exits, and then nobody need collect the guard
+            threading.Thread(target=self._process.wait, name="pvemu guard's end", daemon=True).start()
         return f"Its guard (process {self._process.pid}) keeps trying for {KEEP_TRYING_S / 60:g} minutes."
 
     def close(self) -> None:

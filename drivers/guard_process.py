@@ -27,6 +27,11 @@ _FIRST_TIMEOUT_S = 0.4
 _LONGEST_TIMEOUT_S = 3.0
 _WARN_AFTER_S = 3.0
 _LONGEST_PAUSE_S = 0.5
+_WATCHDOG_QUIET_S = 5.0  # our tries feed a watchdog, which is the last hope for a source that ignores off
+
+
+class _StillOn(InstrumentError):
+    """The instrument answers, and does not obey."""
 
 
 class Controller:
@@ -134,6 +139,7 @@ def _take_over(orders: Orders, driver: Driver, address: Address, controller: Con
         try:
             _switch_off(orders, driver, address, timeout_s)
         except Exception as error:
+            disobeys = isinstance(error, _StillOn)
             warning = (
                 f"THE OUTPUT MAY STILL BE ON. pvemu {controller.trouble}. Switch {orders.identity} off by hand now. "
                 f"{error}"
@@ -143,7 +149,7 @@ def _take_over(orders: Orders, driver: Driver, address: Address, controller: Con
             return True
         controller.free_the_link()
         spent_s = time.monotonic() - started
-        time.sleep(min(0.05 + spent_s / 20, _LONGEST_PAUSE_S))
+        time.sleep(_WATCHDOG_QUIET_S if disobeys and has_warned else min(0.05 + spent_s / 20, _LONGEST_PAUSE_S))
         if spent_s >= KEEP_TRYING_S or _locks_were_removed():
             voice.say(f"{warning} The guard has given up.")
             return False
@@ -175,7 +181,7 @@ def _switch_off(orders: Orders, driver: Driver, address: Address, timeout_s: flo
         if identity != orders.identity:
             raise InstrumentError(f"Another instrument answers there: {identity}.")
         if attach.send_off(channel, driver, identity, options, orders.answers).output_is_on():
-            raise InstrumentError("It still reports the output on.")
+            raise _StillOn("It still reports the output on.")
 
 
 def _tell_controller(news: bytes) -> None:

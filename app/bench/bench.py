@@ -78,7 +78,8 @@ class BareBench:
         try:
             self._run.__exit__(kind, error, trace)
         finally:
-            wrap_up(self._run, self._view)
+            if not self._run.is_forked:
+                wrap_up(self._run, self._view)
 
     @property
     def identity(self) -> str:
@@ -185,12 +186,11 @@ class BareBench:
         life = self._run.life
         with suppress(BaseException):  # the run's life keeps it, and the caller's thread raises it
             while not life.stop_requested:
-                try:
-                    stage, result = self._jobs.get_nowait()
-                except queue.Empty:
+                if self._jobs.empty():
                     self._step(Stage(self.model, self._live, self._run.period_s()), idle=True)
-                else:
-                    score = self._step(stage)
-                    if not life.stop_requested:  # else it was cut short
-                        result.set_result(score)
+                    continue
+                stage, result = self._jobs.get()
+                score = self._step(stage)
+                if not life.stop_requested:  # else it was cut short
+                    result.set_result(score)
             self._run.finish()

@@ -95,13 +95,18 @@ class Run:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if os.getpid() != self._pid:  # a forked child, which answers for nothing
+        if self.is_forked:
             return
         self.hold_signals()
         with self._stack:
             self.finish(error)
             if error := error or self.life.cause:  # a signal that was held must not replace it
                 raise error
+
+    @property
+    def is_forked(self) -> bool:
+        """This is a forked child's copy, which answers for nothing."""
+        return os.getpid() != self._pid
 
     @property
     def in_process(self) -> bool:
@@ -186,6 +191,7 @@ class Run:
         guard = self.connection.guard(folder)
         output = Output(self.source, self.connection.clock, self.limits, guard, self.life)
         self.loop = self._loop_class(output, self._publish, self.speed, start_s)
+        output.when_configured = self._describe_source
         output.start_guard()
 
     def play(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
@@ -239,6 +245,11 @@ class Run:
             tell=self._tell,
         )
 
+    def _describe_source(self) -> None:
+        """Configuring probes the source, and may change its spec."""
+        self.record.instrument = Instrument.of(self.source, self.connection.driver, self.in_process)
+        self.remark(self.source.spec.notes)
+
     def _stop_for(self, interrupt: BaseException | None) -> None:
         if interrupt is None and not self.life.stop_requested:
             self.stopped_by = "Python's exit handler"
@@ -250,7 +261,7 @@ class Run:
 
     def _at_exit(self) -> None:
         """The block was entered by hand and never left, or its thread is being abandoned."""
-        if os.getpid() == self._pid:
+        if not self.is_forked:
             stop_all()  # the other outputs must not wait their turn behind a dead link
             self.hold_signals()
             try:

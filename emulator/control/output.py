@@ -30,6 +30,7 @@ class Output:
         self.life = life or Life()
         self.life.take_charge(source, clock, guard or Guard())
         self.reconnects = 0
+        self.when_configured: Callable[[], None] = lambda: None
         self._reconnects_when_configured = 0
 
     @property
@@ -101,6 +102,7 @@ class Output:
         self.retry(lambda: self.source.configure(self.limits.protection))
         self._reconnects_when_configured = self.reconnects
         self.start_guard()  # configuring may have shown that there is no watchdog after all
+        self.when_configured()
 
     def _switch_off(self) -> None:
         switch_off(self.source, self.clock)
@@ -131,6 +133,8 @@ class Output:
     def _reconnect(self, first_attempt: int, cause: LinkError) -> int:
         """Returns how many attempts have been used up."""
         for attempt in range(first_attempt, len(RECONNECT_PAUSES_S)):
+            if self.life.cause:  # off must not wait for these tries
+                raise self.life.cause
             self.beat()
             wake = self.clock.now() + RECONNECT_PAUSES_S[attempt]
             while self.clock.now() < wake:

@@ -319,4 +319,4 @@ def test_a_source_that_may_have_restarted_is_armed_again_before_it_goes_on(wire,
 
         monkeypatch.setattr(source, "load", restart_first)
         bench.wait(0.1)
-        assert twin.output_on and b"1" in twin.exchange(b"OUTP:PROT:WDOG?")
+        assert twin.output_on and twin.exchange(b"OUTP:PROT:WDOG?").data == b"1\n"
