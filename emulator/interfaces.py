@@ -138,6 +138,7 @@ class Reading(NamedTuple):
     outrun: bool = False  # software loop only: the load moved again before its last move was answered
     power: float | None = None  # W, the instrument's own reading; where it can, from one acquisition with V and I
     energy_Wh: float | None = None  # its counter as it replied; only differences mean anything
+    excess_power: float = 0.0  # W, software loop only: how much more this is than the curve gives
 
 
 class PowerReading(NamedTuple):

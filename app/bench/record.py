@@ -28,7 +28,8 @@ class Figures:
     as_measured: Estimate | None = optional()  # of a simulation in this process
     doubts: list[str] = optional(list, written_with="uncertainty")
     updates: int = 0
-    late_updates: int = 0
+    late_updates: int = 0  # of `updates`; in a file that has no `skipped_updates`, with those
+    skipped_updates: int | None = optional()
     uploads: int = 0
     duration_s: float = 0.0
     mean_curve_error: float | None = optional()  # of a software loop, in V/Voc and I/Isc

@@ -42,7 +42,8 @@ class Digest:
 def digest(folder: Path) -> Digest:
     record = read_record(folder)
     score, lit, end_s = _totals(folder / SAMPLES)
-    score.late_updates = record.results.late_updates if record.results else 0
+    if record.results:
+        _take_results(score, record.results, whole_run=record.test is None)
     rows = [row for row in record.test.rows if row.counts] if record.test else []
     weakest = min(rows, key=lambda row: row.mppt_efficiency, default=None)
     window = (weakest.start_s, weakest.end_s) if weakest else (0.0, 0.0)
@@ -50,9 +51,9 @@ def digest(folder: Path) -> Digest:
 
     stride, seen, chosen = lit // _SHOWN_POINTS + 1, 0, []
     for chunk in read_samples(folder / SAMPLES):
-        drawn = _drawn_W(chunk)
+        drawn, lost = _drawn_W(chunk), chunk["energy_available_Wh"] - chunk["energy_drawn_Wh"]
         for timeline in (result.timeline, result.weakest_timeline):
-            timeline.add(drawn_W=drawn, lost_Wh=(chunk["pmp_W"] - drawn) * chunk["duration_s"] / 3600, **chunk)
+            timeline.add(drawn_W=drawn, lost_Wh=lost, **chunk)
         rows_in_light = np.flatnonzero(chunk["pmp_W"] > 0)
         chosen.append({name: column[rows_in_light[-seen % stride :: stride]] for name, column in chunk.items()})
         seen += len(rows_in_light)
@@ -61,18 +62,33 @@ def digest(folder: Path) -> Digest:
     return result
 
 
+def _take_results(score: Score, results: Figures, whole_run: bool) -> None:
+    """What the samples cannot tell. The results of a resumed test are only those of its last part."""
+    score.skipped_updates = results.skipped_updates or 0
+    score.late_updates = results.late_updates
+    if results.skipped_updates is None and results.late_updates > score.updates:  # an older file counted both as late
+        score.late_updates, score.skipped_updates = score.updates, results.late_updates - score.updates
+    score.doubts = list(results.doubts)
+    if whole_run and results.uncertainty is not None and results.updates == score.updates:
+        score.energy_available_Wh, score.energy_drawn_Wh = results.energy_available_Wh, results.energy_drawn_Wh
+        parts = results.uncertainty_parts
+        score.uncertainty_Wh = {cause: part * results.energy_available_Wh for cause, part in parts.items()}
+
+
 def _totals(path: Path) -> tuple[Score, int, float]:
     score, lit, end_s = Score(), 0, 0.0
     for chunk in read_samples(path):
-        hours = chunk["duration_s"] / 3600
-        score.updates += len(hours)
+        score.updates += len(chunk["time_s"])
         score.duration_s += float(chunk["duration_s"].sum())
-        score.energy_available_Wh += float(chunk["pmp_W"] @ hours)
-        score.energy_drawn_Wh += float(_drawn_W(chunk) @ hours)
+        score.energy_available_Wh += float(chunk["energy_available_Wh"].sum())
+        score.energy_drawn_Wh += float(chunk["energy_drawn_Wh"].sum())
         lit += int(np.count_nonzero(chunk["pmp_W"] > 0))
         end_s = max(end_s, float((chunk["time_s"] + chunk["duration_s"]).max()))
     return score, lit, end_s
 
 
 def _drawn_W(chunk: Chunk) -> Floats:
-    return np.where(chunk["pmp_W"] > 0, chunk["voltage_V"] * chunk["current_A"], 0.0)
+    """The mean over each interval, so that a loss between two readings shows."""
+    available = chunk["energy_available_Wh"]
+    share = np.divide(chunk["energy_drawn_Wh"], available, out=np.zeros_like(available), where=available > 0)
+    return np.asarray(chunk["pmp_W"] * share)

@@ -1,16 +1,19 @@
-"""The run loop: which curve is due, when to read, and what that scores."""
+"""The run loop: which curve is due, and for how long."""
 
 import math
 from collections.abc import Callable
 
 from ..errors import InputError, SafetyStop
-from ..interfaces import Conditions, Held, Model, Reading
-from .output import NAP_S, Output
-from .score import OFF_CURVE, Score
+from ..interfaces import Conditions, Held, Model, Reading, Truth
+from .doubts import doubts_on
+from .integrals import CountedShare, TrueEnergy
+from .output import Output
+from .score import Score
 from .stage import Sample, Stage
 from .survey import describe
+from .tally import Tally
+from .watch import Watch
 
-_LONGEST_SILENCE_S = 1.0  # however slow the updates, the source is read this often: for its watchdog, and for trips
 _ROUNDING = 1e-9
 
 
@@ -19,10 +22,17 @@ class Loop:
 
     An update loads the curve for its instant, waits for the next deadline, and reads. One that overruns is followed
     by the update that is due by then, never by those that were missed. `speed` is profile seconds per clock second.
+    `truth` is a simulated source's, and `seed` chooses the instants of the readings.
     """
 
     def __init__(
-        self, output: Output, record: Callable[[Sample], None], speed: float = 1.0, start_s: float = 0.0
+        self,
+        output: Output,
+        record: Callable[[Sample], None],
+        speed: float = 1.0,
+        start_s: float = 0.0,
+        truth: Callable[[], Truth] | None = None,
+        seed: int = 0,
     ) -> None:
         self.output, self.source, self.clock = output, output.source, output.clock
         self.speed = speed
@@ -30,85 +40,110 @@ class Loop:
         self.total = Score()
         self.largest_deviation = 0.0  # forced by the instrument's rules, as a fraction of Isc
         self._record = record
+        self._true_energy = TrueEnergy(truth) if truth else None
+        self._watch = Watch(output, truth is not None, seed)
         self._deadline: float | None = None  # on the clock, where the last stage ended
         self._loaded: tuple[Model, Conditions] | None = None
         self._held = Held(0.0, 0.0)
+        self._too_dim_W = 0.0  # the module's peak, while the source cannot draw its curve
 
     def play(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
         """Run a stage to its end, or until a stop is requested or `give_way` says so."""
         self.output.check_usable()
-        score = Score(doubts=list(stage.doubts))
+        counts = Score(doubts=list(stage.doubts))
         if self._deadline is None:
-            self._begin(stage, score)
-        assert self._deadline is not None
-        origin, start_s, period_s, profile = self._deadline, self.time_s, stage.period_s, stage.profile
-        step_s, length_s = period_s * self.speed, stage.duration_s
-        slot, elapsed_s = 0, 0.0
+            self.output.prepare()
+            self._hold(stage.model, stage.profile.at(0.0), counts)
+            self._deadline = self.clock.now()
+        tally = Tally(self.source.spec, counts, self._true_energy is not None)
+        self._watch.begin(self._deadline, self._deadline + stage.length_s / self.speed, stage.period_s)
         try:
-            while elapsed_s < length_s - _ROUNDING and not (
-                profile.finished(elapsed_s + _ROUNDING) or self.output.stop_requested or give_way()
-            ):
-                conditions = profile.at(elapsed_s)
-                self._hold(stage.model, conditions, score)
-                length_s = stage.length_s
-                due = max(slot + 1, math.floor((self.clock.now() - origin) / period_s + _ROUNDING))
-                end_s = min(due * step_s, length_s)
-                deadline = origin + end_s / self.speed
-                if end_s < length_s and self.clock.now() > deadline:
-                    score.late_updates += due - slot
-                self._wait(deadline)
-                if self.output.stop_requested:  # off must not wait for a reading
-                    break
-                reading, held = self.output.read(), self._held
-                sample = Sample(
-                    start_s + elapsed_s, end_s - elapsed_s, conditions, reading.voltage, reading.current, *held[:2]
-                )
-                self._record(sample)
-                _count(score, sample, reading)
-                slot, elapsed_s, self._deadline, self.time_s = due, end_s, deadline, start_s + end_s
-                self.output.verify(reading)
+            self._update_until_done(stage, self._deadline, tally, give_way)
         finally:
-            self.total.add(score)
+            score = self._conclude(tally)
         return score
 
-    def _begin(self, stage: Stage, score: Score) -> None:
-        self.output.prepare()
-        self._hold(stage.model, stage.profile.at(0.0), score)
-        self._deadline = self.clock.now()
+    def _update_until_done(self, stage: Stage, origin: float, tally: Tally, give_way: Callable[[], bool]) -> None:
+        start_s, period_s, profile, counts = self.time_s, stage.period_s, stage.profile, tally.counts
+        step_s, length_s = period_s * self.speed, stage.duration_s
+        slot, put_off, elapsed_s = 0, 0.0, 0.0  # the first two in periods
+        while elapsed_s < length_s - _ROUNDING and not (
+            profile.finished(elapsed_s + _ROUNDING) or self.output.stop_requested or give_way()
+        ):
+            conditions = profile.at(elapsed_s)
+            upload_s = self._hold(stage.model, conditions, counts)
+            held, length_s = self._held, stage.length_s
+            put_off += self._watch.plan(held.pmp, upload_s)
+            due = max(slot + 1, math.floor((self.clock.now() - origin) / period_s - put_off + _ROUNDING))
+            end_s = min((due + put_off) * step_s, length_s)
+            deadline, is_last = origin + end_s / self.speed, end_s >= length_s - _ROUNDING
+            if not is_last and self.clock.now() > deadline:
+                counts.late_updates += 1
+                counts.skipped_updates += due - slot - 1
+            if slot == 0:
+                self._start_counting(origin, tally)
+            measured = self._measure(deadline, end_s - elapsed_s, is_last, 0.0 if slot == 0 else upload_s, tally)
+            if measured is None:
+                break
+            reading, offered_J, drawn_J = measured
+            point = (reading.voltage, reading.current, held.pmp, held.vmp)
+            self._record(
+                Sample(start_s + elapsed_s, end_s - elapsed_s, conditions, *point, offered_J / 3600, drawn_J / 3600)
+            )
+            slot, elapsed_s, self._deadline, self.time_s = due, end_s, deadline, start_s + end_s
+            self.output.verify(reading)
 
-    def _hold(self, model: Model, conditions: Conditions, score: Score) -> None:
+    def _start_counting(self, origin: float, tally: Tally) -> None:
+        if self._true_energy and tally.counts.uploads:
+            self._true_energy.restart(origin)
+        if self.source.spec.metering == "counter" and not self.output.stop_requested:
+            self.output.verify(reading := self._watch.timed_read())
+            if reading.energy_Wh is not None:
+                tally.counter = CountedShare(self.clock.now(), reading.energy_Wh, self._held.pmp)
+
+    def _measure(
+        self, deadline: float, duration_s: float, is_last: bool, upload_s: float, tally: Tally
+    ) -> tuple[Reading, float, float] | None:
+        """Wait for the deadline. Returns the reading there, with the energy on offer and drawn [J]; None on a stop."""
+        watch, true_energy, pmp = self._watch, self._true_energy, self._held.pmp
+        on_instant = watch.wait(deadline, is_last)
+        if self.output.stop_requested:  # off must not wait for a reading
+            return None
+        truth = true_energy.take(pmp) if true_energy and is_last else None  # the last reading comes after the end
+        reading = watch.read(duration_s / self.speed, on_instant, deadline)
+        power = watch.mean_power
+        tally.add(duration_s, self._held, reading, power)
+        tally.counts.energy_too_dim_Wh += self._too_dim_W * duration_s / 3600
+        if tally.counter and reading.energy_Wh is not None:
+            power = pmp * tally.counter.add(watch.replied_at, reading.energy_Wh, pmp, upload_s, power)
+        if true_energy:
+            truth = truth or true_energy.take(pmp)
+            tally.add_truth(*truth)
+            return reading, *truth
+        return reading, pmp * duration_s, power * duration_s if pmp > 0 else 0.0
+
+    def _conclude(self, tally: Tally) -> Score:
+        score = tally.score(self._watch.share, self._watch.reply_lag_s)
+        for each in (score, score.from_readings):
+            if each:
+                each.add_doubts(doubts_on(each, self.speed))
+        self.total.add(score)
+        self.total.add_doubts(doubts_on(self.total, self.speed))  # many short stages may show what no single one does
+        return score
+
+    def _hold(self, model: Model, conditions: Conditions, counts: Score) -> float:
+        """Returns how long the source took over it [s]."""
         if conditions.irradiance <= 0:  # night is one curve, however the temperature moves
             conditions = Conditions(0.0, 25.0, None)
         if self._loaded == (model, conditions):
-            return
+            return 0.0
         try:
-            self._held = held = self.output.hold(model.curve_at(conditions))
+            curve = model.curve_at(conditions)
+            began = self.clock.now()
+            self._held = held = self.output.hold(curve)
         except InputError as error:
             raise SafetyStop(f"{describe(conditions)}: {error}") from error
-        self._loaded = (model, conditions)
-        score.uploads += 1
+        self._loaded, self._too_dim_W = (model, conditions), curve.pmp if held.dark else 0.0
+        counts.uploads += 1
         self.largest_deviation = max(self.largest_deviation, held.deviation)
-
-    def _wait(self, deadline: float) -> None:
-        clock = self.clock
-        self.output.beat()
-        next_read = clock.now() + _LONGEST_SILENCE_S
-        while (now := clock.now()) < deadline and not self.output.stop_requested:
-            if now >= next_read and deadline - now > NAP_S:
-                self.output.verify(self.output.read())
-                next_read = clock.now() + _LONGEST_SILENCE_S
-            clock.sleep_until(min(deadline, now + NAP_S))
-            self.output.beat()
-
-
-def _count(score: Score, sample: Sample, reading: Reading) -> None:
-    score.updates += 1
-    score.duration_s += sample.duration_s
-    if sample.pmp > 0:  # in the dark a reading is only noise
-        hours = sample.duration_s / 3600
-        score.energy_available_Wh += sample.pmp * hours
-        score.energy_drawn_Wh += sample.voltage * sample.current * hours
-        if reading.curve_error is not None:
-            score.steered_readings += 1
-            score.curve_error_sum += reading.curve_error
-            score.off_curve_readings += reading.outrun or reading.curve_error > OFF_CURVE
+        return self.clock.now() - began

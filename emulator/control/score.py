@@ -1,7 +1,7 @@
 """Energy drawn over energy on offer, and how well the source kept up."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..json_object import JsonObject
@@ -15,7 +15,7 @@ OFF_CURVE = 0.02  # distance in V/Voc and I/Isc beyond which a software loop's r
 
 _SUMS = (
     *("duration_s", "energy_available_Wh", "energy_drawn_Wh", "updates", "late_updates", "uploads"),
-    *("steered_readings", "off_curve_readings", "curve_error_sum"),
+    *("steered_readings", "off_curve_readings", "curve_error_sum", "skipped_updates", "energy_too_dim_Wh"),
 )
 
 
@@ -25,11 +25,13 @@ class Score:
     energy_available_Wh: float = 0.0  # at the true peak of each curve that the instrument held
     energy_drawn_Wh: float = 0.0
     updates: int = 0
-    late_updates: int = 0  # not in place before the next was due; a skipped one counts too
+    late_updates: int = 0  # of `updates`: not in place before the next was due
     uploads: int = 0  # updates at which the curve had changed
     steered_readings: int = 0  # readings of a software loop, in light
     off_curve_readings: int = 0  # or taken while the load outran the loop
     curve_error_sum: float = 0.0
+    skipped_updates: int = 0  # never made, because an earlier one overran
+    energy_too_dim_Wh: float = 0.0  # that the module offered while its curve was too dim for the source
     uncertainty_Wh: dict[str, float] = field(default_factory=dict)  # half-widths at 95 %, by cause
     from_readings: "Score | None" = None  # where this score is a simulation's truth: the one that its readings gave
     doubts: list[str] = field(default_factory=list)  # reasons why the efficiency may not mean what it says
@@ -75,11 +77,17 @@ class Score:
         if other.from_readings:
             self.from_readings = self.from_readings or Score()
             self.from_readings.add(other.from_readings)
-        self.doubts += [doubt for doubt in other.doubts if doubt not in self.doubts]
+        self.add_doubts(other.doubts)
+
+    def add_doubts(self, doubts: Iterable[str]) -> None:
+        """Of those that begin with the same sentence, the first is kept."""
+        for doubt in doubts:
+            if not any(own.partition(". ")[0] == doubt.partition(". ")[0] for own in self.doubts):
+                self.doubts.append(doubt)
 
     def to_dict(self) -> JsonObject:
         names = ("energy_available_Wh", "energy_drawn_Wh", "mppt_efficiency", "updates", "late_updates", "uploads")
-        result = {name: getattr(self, name) for name in (*names, "duration_s")}
+        result = {name: getattr(self, name) for name in (*names, "skipped_updates", "duration_s")}
         result |= {"uncertainty": self.uncertainty, "uncertainty_parts": self.uncertainty_parts}
         result["doubts"] = list(self.doubts)
         if as_measured := self.as_measured:

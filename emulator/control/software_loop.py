@@ -4,11 +4,8 @@ from dataclasses import replace
 
 from ..curves import Curve
 from ..errors import InputError
-from ..interfaces import Held, Protection, Reading, Source, Supply
+from ..interfaces import Held, PowerReading, Protection, Reading, Source, SourceSpec, Supply
 from .software_loop_steering import Steering
-
-# At a round rate, a tracker that dithers at a multiple of it would be read at the same point each time, and seem still.
-_OFF_BEAT = 1.024
 
 
 class SoftwareSource(Source):
@@ -17,13 +14,7 @@ class SoftwareSource(Source):
     def __init__(self, supply: Supply) -> None:
         self.supply = supply
         self.identity = supply.identity
-        period_s = supply.spec.min_period_s * _OFF_BEAT
-        note = (
-            f"This supply follows the curve in a software loop, at most {1 / period_s:.2g} times a second, so a "
-            f"tracker should step no more than {0.25 / period_s:.2g} times a second. Between the loop's steps it is a "
-            "plain CV/CC supply, and can deliver up to Voc x Isc."
-        )
-        self.spec = replace(supply.spec, min_period_s=period_s, notes=(*supply.spec.notes, note))
+        self.spec = _with_note(supply.spec)
         self._steering = Steering(self.spec)
         self._loaded = False  # since the last reading
         self._changing_cycles = 0  # in a row, each with a new curve
@@ -44,6 +35,7 @@ class SoftwareSource(Source):
     def configure(self, protection: Protection) -> None:
         self._steering = Steering(self.spec)
         self.supply.configure(protection)
+        self.spec = _with_note(self.supply.spec)
 
     def load(self, curve: Curve) -> Held:
         held = self.plan(curve)
@@ -58,11 +50,16 @@ class SoftwareSource(Source):
             self._steering.forget_load()
             return Reading(measured.voltage, measured.current, measured.output_on, measured.fault)
         error = self._steering.distance(measured.voltage, measured.current)
+        excess = self._steering.excess_power(measured.voltage, measured.current, error or 0.0)
         self._steering.observe(measured)
         self._changing_cycles, self._loaded = self._changing_cycles + 1 if self._loaded else 0, False
         if self._changing_cycles < 2:  # else the next curve is about to come, and a cycle has time for one setting
             self.supply.set_levels(*self._steering.levels())
-        return Reading(measured.voltage, measured.current, True, None, error, self._steering.outrun)
+        outrun = self._steering.outrun
+        return Reading(measured.voltage, measured.current, True, None, error, outrun, measured.power, None, excess)
+
+    def read_power(self) -> PowerReading:
+        return self.supply.read_power()
 
     def set_output(self, on: bool) -> None:
         self._steering.forget_load()
@@ -76,3 +73,13 @@ class SoftwareSource(Source):
 
     def close(self) -> None:
         self.supply.close()
+
+
+def _with_note(spec: SourceSpec) -> SourceSpec:
+    period_s = spec.min_period_s
+    note = (
+        f"This supply follows the curve in a software loop, at most {1 / period_s:.2g} times a second, so a "
+        f"tracker should step no more than {0.25 / period_s:.2g} times a second. Between the loop's steps it is a "
+        "plain CV/CC supply, and can deliver up to Voc x Isc."
+    )
+    return replace(spec, notes=(*spec.notes, note))

@@ -72,6 +72,12 @@ class Steering:
         share = np.clip(-(away[:, :-1] * along).sum(0) / ((along * along).sum(0) + 1e-300), 0, 1)
         return float(np.hypot(*(away[:, :-1] + share * along)).min())
 
+    def excess_power(self, voltage: float, current: float, distance: float) -> float:
+        """How much more a point gives than the curve at its voltage [W]; where that is steep, as `distance` allows."""
+        excess = voltage * (current - float(np.interp(voltage, *self._table)))
+        most = math.sqrt(2) * distance * self._full[VOLTAGE] * self._full[CURRENT]
+        return min(max(excess, -most), most)
+
     @property
     def _dark(self) -> bool:
         return self._full[VOLTAGE] < self._resolution[VOLTAGE] or self._full[CURRENT] < self._resolution[CURRENT]

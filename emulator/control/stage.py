@@ -17,6 +17,8 @@ class Sample(NamedTuple):
     current: float  # A
     pmp: float  # W, at the true peak of the curve that the instrument held
     vmp: float  # V
+    energy_available_Wh: float = 0.0  # over the whole interval; in a simulation in this process, the true integrals
+    energy_drawn_Wh: float = 0.0
 
 
 @dataclass(frozen=True)
