@@ -43,7 +43,7 @@ def digest(folder: Path) -> Digest:
     record = read_record(folder)
     score, lit, end_s = _totals(folder / SAMPLES)
     if record.results:
-        _take_results(score, record.results, whole_run=record.test is None)
+        _take_results(score, record.results)
     rows = [row for row in record.test.rows if row.counts] if record.test else []
     weakest = min(rows, key=lambda row: row.mppt_efficiency, default=None)
     window = (weakest.start_s, weakest.end_s) if weakest else (0.0, 0.0)
@@ -62,17 +62,13 @@ def digest(folder: Path) -> Digest:
     return result
 
 
-def _take_results(score: Score, results: Figures, whole_run: bool) -> None:
-    """What the samples cannot tell. The results of a resumed test are only those of its last part."""
-    score.skipped_updates = results.skipped_updates or 0
-    score.late_updates = results.late_updates
-    if results.skipped_updates is None and results.late_updates > score.updates:  # an older file counted both as late
+def _take_results(score: Score, results: Figures) -> None:
+    """What the samples cannot tell. On a real source their energies are rougher than the run's own total."""
+    score.late_updates, score.skipped_updates = results.late_updates, results.skipped_updates or 0
+    if score.late_updates > score.updates:  # an older file counted skipped updates as late
         score.late_updates, score.skipped_updates = score.updates, results.late_updates - score.updates
-    score.doubts = list(results.doubts)
-    if whole_run and results.uncertainty is not None and results.updates == score.updates:
+    if results.updates == score.updates:
         score.energy_available_Wh, score.energy_drawn_Wh = results.energy_available_Wh, results.energy_drawn_Wh
-        parts = results.uncertainty_parts
-        score.uncertainty_Wh = {cause: part * results.energy_available_Wh for cause, part in parts.items()}
 
 
 def _totals(path: Path) -> tuple[Score, int, float]:

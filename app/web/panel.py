@@ -24,15 +24,13 @@ class Panel:
     def __init__(self, run: Run, array: Array, steering: Steering) -> None:
         self._run, self._array, self._steering = run, array, steering
         self._samples: deque[Sample] = deque(maxlen=_HISTORY)
-        self._energies_Ws = (0.0, 0.0)  # on offer, drawn
+        self._energies_Wh = (0.0, 0.0)  # on offer, drawn
         self._drawing: tuple[Conditions | None, JsonObject] = (None, {})
 
     def see(self, sample: Sample) -> None:
         self._samples.append(sample)
-        if sample.pmp > 0:
-            offered, drawn = self._energies_Ws
-            power = sample.voltage * sample.current
-            self._energies_Ws = (offered + sample.pmp * sample.duration_s, drawn + power * sample.duration_s)
+        offered, drawn = self._energies_Wh
+        self._energies_Wh = (offered + sample.energy_available_Wh, drawn + sample.energy_drawn_Wh)
 
     @property
     def outcome(self) -> Outcome | None:
@@ -41,7 +39,7 @@ class Panel:
         return outcome if outcome and outcome.status != "running" else None
 
     def state(self, since_s: float) -> JsonObject:
-        samples, (offered, drawn) = self._samples.copy(), self._energies_Ws
+        samples, (offered, drawn) = self._samples.copy(), self._energies_Wh
         state: JsonObject = {
             "module": self._array.name,
             "source": self._run.source.identity + " (simulated)" * self._run.in_process,

@@ -75,7 +75,9 @@ class Loop:
             held, length_s = self._held, stage.length_s
             put_off += self._watch.plan(held.pmp, upload_s)
             due = max(slot + 1, math.floor((self.clock.now() - origin) / period_s - put_off + _ROUNDING))
-            end_s = min((due + put_off) * step_s, length_s)
+            end_s = (due + put_off) * step_s
+            if end_s + (step_s if put_off else 0.0) > length_s:  # a crowded link has no time for a short last update
+                end_s = length_s
             deadline, is_last = origin + end_s / self.speed, end_s >= length_s - _ROUNDING
             if not is_last and self.clock.now() > deadline:
                 counts.late_updates += 1

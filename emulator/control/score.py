@@ -57,7 +57,7 @@ class Score:
     def as_measured(self) -> Estimate | None:
         """In a simulation in this process, what a real bench would have reported from the replies alone."""
         score = self.from_readings
-        return score and Estimate(score.mppt_efficiency, score.uncertainty, score.uncertainty_parts)
+        return Estimate(score.mppt_efficiency, score.uncertainty, score.uncertainty_parts) if score else None
 
     @property
     def mean_curve_error(self) -> float | None:

@@ -27,7 +27,6 @@ class Watch:
         self._reads_power = type(output.source).read_power is not Source.read_power
         self.read_s = self._last_read_s = self._power_read_s = output.source.spec.min_period_s / 4
         self.replied_at = self._read_by = 0.0  # on the clock: the last whole reading, and when the next is needed
-        self._stretch, self._stretched = 0.0, 0
         self.begin(0.0, math.inf, math.inf)
 
     def begin(self, start: float, end: float, period_s: float) -> None:
@@ -38,6 +37,7 @@ class Watch:
         self._weight_s, self._busy_s, self._pmp = 0.0, 0.0, 0.0
         self._partner: Look | None = None
         self._crowded = False
+        self._stretch, self._stretched = 0.0, 0
         self._powers: list[float] = []
 
     def plan(self, pmp: float, upload_s: float) -> float:
