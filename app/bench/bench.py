@@ -150,6 +150,12 @@ class BareBench:
                 raise
 
     def _play(self, stage: Stage) -> Score:
+        score = self._played(stage)
+        for doubt in score.doubts:
+            warnings.warn(doubt, PvemuWarning, stacklevel=3)
+        return score
+
+    def _played(self, stage: Stage) -> Score:
         if self.simulated:
             self._start()
             return self._step(stage)

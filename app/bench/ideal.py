@@ -95,7 +95,8 @@ class IdealLoop(Loop):
         voltage = terminals.volt_seconds / terminals.integrated_s if terminals.integrated_s else terminals.voltage
         current = drawn_J / seconds / voltage if voltage else terminals.current
         conditions, vmp = middle.conditions(middle_s), middle.vmp(middle_s)
-        return Sample(self.time_s, seconds, conditions, voltage, current, offered_J / seconds, vmp), leg
+        point = (voltage, current, offered_J / seconds, vmp)
+        return Sample(self.time_s, seconds, conditions, *point, offered_J / 3600, drawn_J / 3600), leg
 
     def _keep_pace(self, deadline: float) -> None:
         """In naps where the clock is paced, so that a request to stop is heard."""

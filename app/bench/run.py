@@ -190,7 +190,9 @@ class Run:
             self.watchers[:0] = [self.folder.samples.append, self.folder.check_saved]
         guard = self.connection.guard(folder)
         output = Output(self.source, self.connection.clock, self.limits, guard, self.life)
-        self.loop = self._loop_class(output, self._publish, self.speed, start_s)
+        twin = cast("SimulatedSource[SimulatedOutput] | None", self.connection.simulated)
+        truth = twin.truth if twin else None
+        self.loop = self._loop_class(output, self._publish, self.speed, start_s, truth, self.settings.seed)
         output.when_configured = self._describe_source
         output.start_guard()
 

@@ -72,6 +72,7 @@ def _summarise(run: Run, as_json: bool) -> None:
         f"Energy available  {energy_text(results.energy_available_Wh)}\n"
         f"Energy drawn      {energy_text(results.energy_drawn_Wh)}\n"
         f"MPPT efficiency   {efficiency_text(results.mppt_efficiency, results.uncertainty)}{in_doubt}\n"
-        f"Updates           {results.updates:,}, of which {results.late_updates:,} late\n"
+        f"Updates           {results.updates:,}, of which {results.late_updates:,} late"
+        f"{f'; {results.skipped_updates:,} more were skipped' if results.skipped_updates else ''}\n"
         f"Report            {run.whereabouts.report}"
     )

@@ -21,7 +21,7 @@ from pvemu.emulator.control.loop import Loop
 from pvemu.emulator.control.output import Output
 from pvemu.emulator.control.stage import Stage
 from pvemu.emulator.control.survey import survey
-from pvemu.emulator.interfaces import Held, Reading, SourceSpec
+from pvemu.emulator.interfaces import Held, PowerReading, Reading, SourceSpec
 from pvemu.profiles import ConstantProfile, LiveProfile, PointProfile
 
 MODEL = StandardGenerator(200, 30)
@@ -64,6 +64,9 @@ class IdealSource(Source):
         self._call("read")
         return Reading(self._curve.vmp * self.on, self._curve.imp * self.on, self.on)._replace(**self.reading_changes)
 
+    def read_power(self):
+        return PowerReading(self._curve.pmp * self.on)
+
     def set_output(self, on):
         self._call("on" if on else "off")
         self.on = on
@@ -100,8 +103,8 @@ def test_a_load_at_the_peak_scores_exactly_one():
 def test_deadlines_do_not_drift_with_the_time_that_an_update_takes():
     source = IdealSource(load_time_s=0.037)
     score, samples = play(source)
-    reads = source.times("read")[1:]
-    assert reads == pytest.approx([reads[0] + 0.1 * slot for slot in range(100)], abs=1e-9)
+    delays = [time - 0.037 - 0.1 * slot for slot, time in enumerate(source.times("load"))][1:]
+    assert len(delays) == 99 and -1e-9 < min(delays) <= max(delays) < 0.04  # an update may wait for a reading
     assert (score.updates, score.late_updates) == (100, 0)
     assert [sample.time_s for sample in samples] == pytest.approx([0.1 * slot for slot in range(100)])
 
@@ -109,7 +112,7 @@ def test_deadlines_do_not_drift_with_the_time_that_an_update_takes():
 def test_a_stall_is_counted_and_leaves_no_backlog():
     source = IdealSource(load={11: lambda source: source.clock.sleep(0.55)})
     score, samples = play(source)
-    assert (score.updates, score.late_updates) == (96, 5)
+    assert (score.updates, score.late_updates, score.skipped_updates) == (96, 1, 4)
     assert [sample.time_s for sample in samples[10:13]] == pytest.approx([1.0, 1.5, 1.6])
     assert score.duration_s == pytest.approx(10)
 
