@@ -66,7 +66,8 @@ def _junit_kept(request: TestRequest, record: RunRecord) -> Iterator[None]:
 
 
 def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
-    wait = Stage(row.model, ConstantProfile(*row.wait), run.period_s(wanted_s=SLOW_PERIOD_S), row.wait_s)
+    period_s = run.period_s(wanted_s=SLOW_PERIOD_S)
+    wait = Stage(row.model, ConstantProfile(*row.wait), period_s, row.wait_s, is_scored=False)
     return wait, run.pacing.stage(row.model, row.profile, wanted_s=row.period_s)
 
 

@@ -56,7 +56,8 @@ class Loop:
             self._hold(stage.model, stage.profile.at(0.0), counts)
             self._deadline = self.clock.now()
         tally = Tally(self.source.spec, counts, self._true_energy is not None)
-        self._watch.begin(self._deadline, self._deadline + stage.length_s / self.speed, stage.period_s)
+        end = self._deadline + stage.length_s / self.speed
+        self._watch.begin(self._deadline, end, stage.period_s, stage.is_scored)
         try:
             self._update_until_done(stage, self._deadline, tally, give_way)
         finally:
@@ -73,10 +74,11 @@ class Loop:
             conditions = profile.at(elapsed_s)
             upload_s = self._hold(stage.model, conditions, counts)
             held, length_s = self._held, stage.length_s
-            put_off += self._watch.plan(held.pmp, upload_s)
+            stretch = self._watch.plan(held.pmp, upload_s)
+            put_off += stretch
             due = max(slot + 1, math.floor((self.clock.now() - origin) / period_s - put_off + _ROUNDING))
             end_s = (due + put_off) * step_s
-            if end_s + (step_s if put_off else 0.0) > length_s:  # a crowded link has no time for a short last update
+            if end_s + (step_s if stretch else 0.0) > length_s:  # a crowded link has no time for a short last update
                 end_s = length_s
             deadline, is_last = origin + end_s / self.speed, end_s >= length_s - _ROUNDING
             if not is_last and self.clock.now() > deadline:

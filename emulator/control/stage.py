@@ -30,6 +30,7 @@ class Stage:
     period_s: float  # between updates, on the bench's clock
     duration_s: float = math.inf  # in profile time; the stage also ends with its profile
     doubts: tuple[str, ...] = ()  # known beforehand, each with its reason and remedy; they go on the stage's Score
+    is_scored: bool = True  # a test's waits are not, so a simulation spends few readings on them
 
     @property
     def length_s(self) -> float:

@@ -26,13 +26,15 @@ class Watch:
         # A whole reading may clear the fault that it reports, so it must not pass unseen as a power reading.
         self._reads_power = type(output.source).read_power is not Source.read_power
         self.read_s = self._last_read_s = self._power_read_s = output.source.spec.min_period_s / 4
+        self._last_upload_s = math.inf
         self.replied_at = self._read_by = 0.0  # on the clock: the last whole reading, and when the next is needed
         self.begin(0.0, math.inf, math.inf)
 
-    def begin(self, start: float, end: float, period_s: float) -> None:
+    def begin(self, start: float, end: float, period_s: float, is_scored: bool = True) -> None:
         """A new stage, with its start and end on the clock."""
         self.share = SampledShare()
         self._start, self._end, self._period_s = start, end, period_s
+        self._shortest_simulated_gap_s = _SHORTEST_SIMULATED_GAP_S if is_scored else _LONGEST_SILENCE_S
         self._covered_until, self._instants = start, list[float]()
         self._weight_s, self._busy_s, self._pmp = 0.0, 0.0, 0.0
         self._partner: Look | None = None
@@ -44,6 +46,8 @@ class Watch:
         """After an update. Returns the share of a period by which to put off the next."""
         self._pmp, self._powers = pmp, []
         spec = self._output.source.spec
+        if upload_s:  # one slow upload is no slow link
+            upload_s, self._last_upload_s = min(upload_s, self._last_upload_s), upload_s
         self._busy_s = spec.min_period_s if spec.kind == "software" else self.read_s + upload_s
         self._crowded = 2 * self._busy_s > self._period_s
         if not self._crowded or pmp <= 0:
@@ -143,7 +147,7 @@ class Watch:
         if not self._simulated:
             return gap_s
         length_s = (self._end if self._end < math.inf else self._covered_until) - self._start
-        return max(gap_s, _SHORTEST_SIMULATED_GAP_S, length_s / _MOST_SIMULATED_READINGS)
+        return max(gap_s, self._shortest_simulated_gap_s, length_s / _MOST_SIMULATED_READINGS)
 
     def _sleep_until(self, wake: float) -> bool:
         """False if a stop was requested."""
