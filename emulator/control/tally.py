@@ -1,5 +1,6 @@
 """From one stage's readings, and a simulation's true energies, to its Score."""
 
+import math
 from dataclasses import replace
 
 from ..interfaces import Held, Reading, SourceSpec
@@ -12,6 +13,19 @@ from .uncertainty import ACCURACY, CURVE, RESOLUTION, SAMPLING
 _COUNTER_MARGIN = 0.01  # beyond twice the readings' own uncertainty, by which a counter may differ from them
 
 
+class _Readings:
+    """Of voltage or of current. Two that differ by less than the stated resolution show that it is finer."""
+
+    def __init__(self, resolution: float) -> None:
+        self.step, self.integral, self._last = resolution, 0.0, math.inf
+
+    def add(self, value: float, duration_s: float) -> None:
+        if 0 < (change := abs(value - self._last)) < self.step:
+            self.step = change
+        self.integral += abs(value) * duration_s
+        self._last = value
+
+
 class Tally:
     """Sums are in joules of the profile's time. `counts` has what needs no working out."""
 
@@ -21,7 +35,8 @@ class Tally:
         self._spec, self._simulated = spec, simulated
         self._offered_J = self._power_J = 0.0
         self._true_offered_J = self._true_drawn_J = 0.0
-        self._resolution_J = self._accuracy_J = self._peak_J = self._off_curve_J = 0.0
+        self._volts, self._amps = _Readings(spec.voltage_resolution), _Readings(spec.current_resolution)
+        self._accuracy_J = self._peak_J = self._off_curve_J = 0.0
 
     def add(self, duration_s: float, held: Held, reading: Reading, power: float) -> None:
         """One update, with its own reading and the mean `power` [W] of all its readings."""
@@ -34,8 +49,8 @@ class Tally:
         self._offered_J += held.pmp * duration_s
         self._power_J += power * duration_s
         self._peak_J += held.pmp_tolerance * power * duration_s
-        steps_W = abs(complex(spec.voltage_resolution * amps, spec.current_resolution * volts))
-        self._resolution_J += steps_W / 2 * duration_s
+        self._volts.add(volts, duration_s)
+        self._amps.add(amps, duration_s)
         if spec.accuracy:
             self._accuracy_J += spec.accuracy.power_error(volts, amps) * duration_s
         if reading.curve_error is not None:
@@ -68,7 +83,8 @@ class Tally:
                 doubts = [counter_doubt(counted, share)]
             elif counting < sampling or abs(counted - share) > sampling + counting:  # it saw what readings missed
                 share, sampling = counted, counting
-        parts_J = {SAMPLING: sampling * self._offered_J, RESOLUTION: self._resolution_J}
+        steps_J = math.hypot(self._volts.step * self._amps.integral, self._amps.step * self._volts.integral)
+        parts_J = {SAMPLING: sampling * self._offered_J, RESOLUTION: steps_J / 2}
         if self._peak_J or self._off_curve_J:
             parts_J[CURVE] = abs(self._peak_J) + abs(self._off_curve_J)
         if self._spec.accuracy:

@@ -26,7 +26,7 @@ class Watch:
         # A whole reading may clear the fault that it reports, so it must not pass unseen as a power reading.
         self._reads_power = type(output.source).read_power is not Source.read_power
         self.read_s = self._last_read_s = self._power_read_s = output.source.spec.min_period_s / 4
-        self._last_upload_s = math.inf
+        self._last_upload_s = 0.0
         self.replied_at = self._read_by = 0.0  # on the clock: the last whole reading, and when the next is needed
         self.begin(0.0, math.inf, math.inf)
 
