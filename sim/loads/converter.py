@@ -1,6 +1,8 @@
 """The power stage and sensors through which a tracking algorithm meets the source."""
 
 import math
+from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,6 +15,7 @@ from .voltage_loop import LOOP_OHMS, VoltageLoop
 
 _STOP_SHARE = 0.8  # of the start-up voltage
 _SETTLED = 0.02  # it starts once the voltage rises by less than this share in a period
+_BRIEF_LAG = 0.02  # of the time between steps
 _SMALL_MOVE = 0.04  # of Voc; over so short a way, power is a parabola in voltage
 
 
@@ -68,7 +71,12 @@ class Converter(Load):
         if self._is_starved(voc):
             self._idle(voc, terminals, seconds)
             return
+        quick = seconds > self._period_s and self._may_skim(curve, terminals)
         while True:
+            if quick and self._is_plain():
+                seconds -= self._follow_small_moves(_still(curve), voc, terminals, 0.0, seconds)
+                if seconds <= 0:
+                    return
             stepping = self._until_step_s <= seconds
             span_s = self._until_step_s if stepping else seconds
             voltage = self._move(curve, terminals, span_s)
@@ -83,8 +91,9 @@ class Converter(Load):
     def follow(self, light: MovingCurve, terminals: Terminals, start_s: float, end_s: float) -> None:
         time_s = start_s
         while True:
-            if self.running and not self._ripple and self._sensors.sized:
-                time_s = self._follow_small_moves(light, terminals, time_s, end_s)
+            if self._is_plain():
+                voc = min(light.voc(time_s), light.voc(end_s))
+                time_s = self._follow_small_moves(light.current, voc, terminals, time_s, end_s)
                 if time_s >= end_s > start_s:
                     return
             if self._is_starved(max(light.voc(time_s), light.voc(end_s))):
@@ -107,16 +116,17 @@ class Converter(Load):
             else:
                 self._step(voltage, current, voc, terminals)
 
-    def _follow_small_moves(self, light: MovingCurve, terminals: Terminals, time_s: float, end_s: float) -> float:
+    def _follow_small_moves(
+        self, current_at: Callable[[float, float], float], voc: float, terminals: Terminals, time_s: float, end_s: float
+    ) -> float:
         """Goes on for as long as the tracker takes ordinary steps, and gives the time reached.
 
-        This is the hottest loop of a simulation in continuous light: hence the local names.
+        This is the hottest loop of a simulation: hence the local names.
         """
         assert self._voltage is not None
-        current_at, read, decide, exp = light.current, self._sensors.read, self.algorithm.step, math.exp
+        read, decide, exp = self._sensors.read, self.algorithm.step, math.exp
         voltage, target, span_s, lag_s = self._voltage, self._target, self._until_step_s, self._loop.lag_s
         period_s, lowest, start_s = self._period_s, self._lowest_voltage, time_s
-        voc = min(light.voc(time_s), light.voc(end_s))
         small = _SMALL_MOVE * voc if voltage < voc else -1.0
         volt_seconds = charge_C = energy_J = 0.0
         current, fade = terminals.current, exp(-span_s / lag_s)
@@ -140,6 +150,8 @@ class Converter(Load):
             energy_J += target * held * held_s + halfway * passing * passing_s
             voltage, time_s = target + gap * fade, time_s + span_s
             current = current_at(voltage, time_s)
+            if current > terminals.peak_current or voltage > terminals.peak_voltage:
+                terminals.reach(voltage, current)
             if last:
                 time_s, span_s = end_s, left_s
                 break
@@ -152,6 +164,15 @@ class Converter(Load):
         terminals.reach(voltage, current)
         terminals.integrate(time_s - start_s, volt_seconds, charge_C, energy_J)
         return time_s
+
+    def _is_plain(self) -> bool:
+        return self.running and not self._ripple and self._sensors.sized
+
+    def _may_skim(self, curve: Characteristic, terminals: Terminals) -> bool:
+        """Whether nothing can trip, and the lag is too brief for the corners of an instrument's curve to count."""
+        voc, isc = curve.volts[-1], curve.amps[0]
+        safe = voc < terminals.trip_voltage and isc < terminals.trip_current and voc * isc < terminals.trip_power
+        return safe and self._loop.lag_s < _BRIEF_LAG * self._period_s
 
     def _is_starved(self, voc: float) -> bool:
         return voc <= self._lowest_voltage or (not self.running and voc < self.settings.startup)
@@ -194,3 +215,15 @@ class Converter(Load):
         if not self._sensors.sized:
             self._sensors.widen(voltage, current)
         self._target = max(self.algorithm.step(*self._sensors.read(voltage, current)), self._lowest_voltage)
+
+
+def _still(curve: Characteristic) -> Callable[[float, float], float]:
+    """As `MovingCurve.current`, for voltages under Voc."""
+    volts, amps = curve
+
+    def current(voltage: float, time_s: float) -> float:
+        right = bisect_right(volts, voltage)
+        v0, i0 = volts[right - 1], amps[right - 1]
+        return i0 + (amps[right] - i0) * (voltage - v0) / (volts[right] - v0)
+
+    return current
