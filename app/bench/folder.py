@@ -22,7 +22,7 @@ FORMAT_VERSION = 1
 RECORD, SAMPLES, REPORT = "run.json", "samples.csv", "report.html"
 _RESERVE = ".reserve"  # disk space kept back, so that run.json can say why a run stopped even when the disk is full
 _MAX_RECORD_BYTES = 50_000_000
-_ALWAYS_WRITTEN = ("module", "model", "started", "settings", "instrument", "highest", "protection", "outcome")
+_ALWAYS_WRITTEN = ("module", "model", "started", "settings", "instrument", "highest", "outcome")
 
 
 def check_unused(path: Path) -> None:

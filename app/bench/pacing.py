@@ -89,7 +89,9 @@ class Pacing:
         if tracker_hz * period_s <= 1 + 1e-6:
             return None
         if tracker_hz <= fastest_hz * (1 + 1e-6):
-            remedy = "Leave out --rate, or use --source sim:ideal" if self.bench == "simulated" else "Leave out --rate"
+            remedy = f"Run at --rate {tracker_hz:g} or more" + ", or on --source sim:ideal" * (
+                self.bench == "simulated"
+            )
         else:
             other = "--source sim:ideal" if self.bench == "simulated" else "a faster source"
             remedy = f"This source manages {fastest_hz:.3g} updates a second: use {other}, or slow the tracker to that"

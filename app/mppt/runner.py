@@ -20,6 +20,7 @@ from .resume import earlier_part
 from .rows import Plan, Row
 from .verdict import judge
 
+_COARSEST_RAMP_STEP = 0.05  # of the ramp's low level
 _COARSEST_READING = 0.005  # of the power at the peak
 
 
@@ -96,6 +97,13 @@ def _measure(run: Run, row: Row) -> RowResult:
 
 def _too_coarse(run: Run, plan: Plan) -> list[str]:
     warnings = []
+    stairs = [(row, row.slope * _stages(run, row)[1].period_s * run.speed) for row in plan.rows if not run.is_ideal]
+    coarse = [(row, step) for row, step in stairs if step > _COARSEST_RAMP_STEP * row.wait.irradiance + 1e-9]
+    if coarse:
+        warnings.append(
+            f"The source is updated too slowly for {len(coarse)} of the rows, from {coarse[0][0].name} on: ramps "
+            f"become steps of up to {max(step for _, step in coarse):.3g} W/m2."
+        )
     step, row = max(((_reading_step(run.source.spec, row), row) for row in plan.rows if row.counts), key=lambda x: x[0])
     if step > _COARSEST_READING:
         warnings.append(

@@ -74,7 +74,7 @@ class Converter(Load):
         quick = seconds > self._period_s and self._may_skim(curve, terminals)
         while True:
             if quick and self._is_plain():
-                seconds -= self._follow_small_moves(_still(curve), voc, terminals, 0.0, seconds)
+                seconds -= self._follow_small_moves(_still(curve), voc, terminals, 0.0, seconds, moving=False)
                 if seconds <= 0:
                     return
             stepping = self._until_step_s <= seconds
@@ -117,7 +117,13 @@ class Converter(Load):
                 self._step(voltage, current, voc, terminals)
 
     def _follow_small_moves(
-        self, current_at: Callable[[float, float], float], voc: float, terminals: Terminals, time_s: float, end_s: float
+        self,
+        current_at: Callable[[float, float], float],
+        voc: float,
+        terminals: Terminals,
+        time_s: float,
+        end_s: float,
+        moving: bool = True,
     ) -> float:
         """Goes on for as long as the tracker takes ordinary steps, and gives the time reached.
 
@@ -149,7 +155,7 @@ class Converter(Load):
             charge_C += held * held_s + passing * passing_s
             energy_J += target * held * held_s + halfway * passing * passing_s
             voltage, time_s = target + gap * fade, time_s + span_s
-            current = current_at(voltage, time_s)
+            current = current_at(voltage, time_s) if moving or voltage != target else held
             if current > terminals.peak_current or voltage > terminals.peak_voltage:
                 terminals.reach(voltage, current)
             if last:

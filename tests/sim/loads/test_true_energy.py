@@ -102,3 +102,22 @@ def test_a_users_constructor_keeps_the_settings_that_it_names(tmp_path, rig):
     bench = rig(f"{tmp_path / 'own.py'}:Own:ripple=20,pause=5")
     bench.hold(rectangle(30, 2), 10)
     assert bench.hold(rectangle(30, 2), 10) == approx(0.5 * 20 / 30, rel=1e-4)
+
+
+def test_many_steps_in_one_draw_give_the_same_integrals(rig):
+    curve, targets = rig.diode(1000), (27, 28, 29, 28, 26.8, 26.3)
+    bench = rig(Script(*targets), rate=20, voltage_range=40, current_range=10)
+    bench.load.draw(curve, bench.terminals, 1.5 / 20 + 1e-12)
+    assert cut_up(bench, curve, len(targets) / 20, 2) == approx(solved(curve, targets, 20, 220e-6, 0), rel=1e-5)
+
+
+def test_without_a_module_the_sensors_take_the_sources_protection_and_saturate_there(rig):
+    class Spy:
+        def step(self, voltage, current):
+            self.seen = voltage, current
+            return 10.2
+
+    bench = rig(spy := Spy(), bits=6, noise=0, current_range=1)
+    bench.terminals.trip_voltage = 64
+    bench.hold(rectangle(32, 2), 1)
+    assert spy.seen == (10, 63 / 64)
