@@ -1,7 +1,7 @@
 import pytest
 
 from pvemu.app.bench.pacing import Pacing
-from pvemu.emulator import SourceSpec
+from pvemu.emulator.interfaces import SourceSpec
 from pvemu.profiles import ConstantProfile, PointProfile
 
 RAMP = PointProfile([0, 10, 17, 30], [300, 300, 1000, 1000])
