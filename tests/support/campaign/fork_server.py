@@ -15,6 +15,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from . import programs
+from .launcher import children_of
 
 _SLOW_IMPORTS = ("pyvisa_py", "filelock", "serial")
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
@@ -42,7 +43,7 @@ def _become_keeper():
 
 def _keep(program):
     def clear_up(number, frame):
-        while children := _children():  # each death may hand over more
+        while children := children_of(os.getpid()):  # each death may hand over more
             for child in children:
                 os.kill(child, signal.SIGKILL)
                 os.waitpid(child, 0)
@@ -60,15 +61,6 @@ def _keep(program):
     os._exit(0)
 
 
-def _children():
-    found = []
-    for stat in Path("/proc").glob("[0-9]*/stat"):
-        with suppress(OSError):
-            if int(stat.read_text().rpartition(")")[2].split()[1]) == os.getpid():
-                found.append(int(stat.parent.name))
-    return found
-
-
 def _write(name, value):
     draft = Path("notes", "draft")
     draft.write_text(str(value))
@@ -83,7 +75,7 @@ def _become_program():
         os.dup2(terminal, stream)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a campaign under nohup has inherited them ignored
     signal.signal(signal.SIGHUP, signal.SIG_DFL)
-    os.environ["TMPDIR"] = tempfile.tempdir = os.getcwd()  # ports are reused, and locks go by the port
+    os.environ["PVEMU_LOCK_DIR"] = os.environ["TMPDIR"] = tempfile.tempdir = os.getcwd()  # ports are reused
 
 
 if __name__ == "__main__":

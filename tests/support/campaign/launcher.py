@@ -27,6 +27,15 @@ def launcher(python=sys.executable):
         yield launch
 
 
+def children_of(pid):
+    found = []
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            if int(stat.read_text().rpartition(")")[2].split()[1]) == pid:
+                found.append(int(stat.parent.name))
+    return found
+
+
 class Program:
     """Leaving its `with` block ends every process that it has started."""
 
@@ -65,6 +74,13 @@ class Program:
         if self.status is None:
             with suppress(ProcessLookupError):
                 (os.killpg if name in ("SIGINT", "SIGHUP") else os.kill)(self._pid, signal.Signals[name])
+
+    def kill_guard(self):
+        """It is the child that has left the program's session."""
+        for child in children_of(self._pid) if self.status is None else ():
+            with suppress(ProcessLookupError):
+                if os.getsid(child) == child:
+                    os.kill(child, signal.SIGKILL)
 
     def end_forked_children(self):
         with suppress(ProcessLookupError):

@@ -1,7 +1,7 @@
 """What happens in one trial. A seed gives the same plan for as long as the list of sources stays the same."""
 
 import random
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pvemu.sim import SOURCE_NAMES
 
@@ -71,7 +71,7 @@ def draw(seed, sources=SOURCE_NAMES):
     if dice.random() < 0.5:
         options |= _OTHER_OPTIONS.get(source, {})
     scripted = door != "command"
-    return Plan(
+    plan = Plan(
         source,
         door,
         "run" if style == "mppt-test" and not endless else style,
@@ -90,6 +90,15 @@ def draw(seed, sources=SOURCE_NAMES):
         away_s=dice.choice((2.5, 2.5, 15.0)),
         seed=seed,
     )
+    if dice.random() < 0.2 and _can_outlive_its_guard(plan):
+        return replace(plan, faults=(Fault("guard killed", max(0.0, round(faults[0].at_s - 0.1, 3))), *faults))
+    return plan
+
+
+def _can_outlive_its_guard(plan):
+    """Nothing survives the loss of both processes. Without a handler, as in a thread, most signals are kills."""
+    kinds = {fault.kind for fault in plan.faults}
+    return plan.counted_from == "on" and plan.style != "thread" and not kinds & {"SIGKILL", "SIGSTOP"}
 
 
 def _draw_faults(dice, counted_from):

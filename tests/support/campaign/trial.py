@@ -15,8 +15,7 @@ OFF_WITHIN_S = 30.0
 HANGS_AFTER_S = 90.0
 _GUARD_REACTS_S = 2.5
 _POLL_S = 0.03
-_RECORD_SAYS_OFF = re.compile(r'"output_off":\s*true')
-_TERMINAL_SAYS_OFF = re.compile(r"The output is off\.|guard switched the output .* off")
+_SAYS_OFF = re.compile(r'"output_off":\s*true|The output is off\.|switched the output of .* off')
 
 
 @dataclass
@@ -78,6 +77,8 @@ class _Trial:
             getattr(self.relay, kind)()
         elif kind == "trip":
             self.twin.trip()
+        elif kind == "guard killed":
+            self.program.kill_guard()
         else:
             if kind == "SIGKILL" or (kind == "SIGSTOP" and not self.has_let_go()):
                 self.may_be_killed = True
@@ -157,7 +158,7 @@ class _Trial:
         if not self.twin.output_on:
             return
         terminal, claims = program.terminal, self.records_that_say_off()
-        claims += _TERMINAL_SAYS_OFF.findall(terminal)
+        claims += _SAYS_OFF.findall(terminal)
         if claims and self.twin.output_on:
             self.fail("false record", f"off according to {claims}")
         if status is not None and status >= 0 and "STILL BE ON" not in terminal and self.twin.output_on:
@@ -165,9 +166,9 @@ class _Trial:
 
     def records_that_say_off(self):
         found = []
-        for path in (self.folder / "out").rglob("*.json"):
+        for path in (self.folder / "out").rglob("*"):
             with suppress(OSError):
-                if _RECORD_SAYS_OFF.search(path.read_text()):
+                if path.suffix in (".json", ".txt") and _SAYS_OFF.search(path.read_text()):
                     found.append(path.name)
         return found
 
