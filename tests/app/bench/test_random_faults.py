@@ -12,6 +12,7 @@ from pvemu.sim import SOURCE_NAMES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows every process that a trial starts")
 
+FIRST_SOURCES = SOURCE_NAMES[:7]  # so that a new source does not change what these seeds mean
 PLANS = {
     "the link returns after pvemu has ended": Plan("rigol-dp800", "command", "run", (Fault("drop", 0.2),)),
     "the link is lost in a test": Plan("chroma-62000h-s", "pytest", "fixture", (Fault("drop", 0.2),)),
@@ -24,35 +25,35 @@ PLANS = {
     "killed, and a forked child lives on": Plan(
         "tdk-genesys", "bench", "with", (Fault("SIGKILL", 1.5),), one_connection=True, forks=True
     ),
-    **{f"seed {seed}": draw(seed) for seed in (2, 7, 25)},
+    **{f"seed {seed}": draw(seed, FIRST_SOURCES) for seed in (2, 7, 25)},
 }
 
 
-def test_the_output_goes_off_and_the_record_is_true(tmp_path):
-    with launcher() as launch, ThreadPoolExecutor(len(PLANS)) as pool:
+def sabotaged(launch):
+    """In place of a signal, every process ends without a word, and leaves a record that says off."""
+
+    def launch_badly(folder):
+        def send(signal_name):
+            program.__exit__()
+            (folder / "out" / "run.json").write_text('{"output_off": true}')
+            (folder / "notes" / "status").write_text("0")
+
+        program = launch(folder)
+        program.send = send
+        return program
+
+    return launch_badly
+
+
+def test_the_output_goes_off_and_the_judge_would_see_it_stay_on(tmp_path):
+    with launcher() as launch, ThreadPoolExecutor(len(PLANS) + 1) as pool:
+        killed = Plan("rigol-dp800", "command", "run", (Fault("SIGKILL", 0.0),))
+        control = pool.submit(run_trial, killed, sabotaged(launch), tmp_path / "control", off_within_s=0.1)
         trials = {name: pool.submit(run_trial, plan, launch, tmp_path / name) for name, plan in PLANS.items()}
         results = {name: trial.result() for name, trial in trials.items()}
     failed = [f"{name}: {result}" for name, result in results.items() if result.failures or not result.went_on]
     assert not failed, "\n".join(failed)
-
-
-def test_the_judge_sees_an_output_left_on_and_a_false_record(tmp_path):
-    def launch_badly(folder):
-        program = launch(folder)
-
-        def lie_and_end_the_guard_too(signal_name):
-            (folder / "out" / "guard.json").write_text('{"output_off": true}')
-            program.send = lambda signal_name: None
-            program.__exit__()
-            (folder / "notes" / "status").write_text("0")
-
-        program.send = lie_and_end_the_guard_too
-        return program
-
-    plan = Plan("rigol-dp800", "command", "run", (Fault("SIGKILL", 0.0),))
-    with launcher() as launch:
-        result = run_trial(plan, launch_badly, tmp_path / "trial", off_within_s=0.1)
-    assert result.failures.keys() == {"left on", "false record", "no word"}
+    assert control.result().failures.keys() == {"left on", "false record", "no word"}
 
 
 def test_three_hundred_seeds_cover_every_door_source_and_fault():

@@ -4,6 +4,7 @@ import random
 from dataclasses import dataclass, field, replace
 
 from pvemu.sim import SOURCE_NAMES
+from pvemu.sim.registry import instrument_class
 
 STYLES = {
     "command": ("run", "run", "mppt-test"),
@@ -38,6 +39,7 @@ class Plan:
     counted_from: str = "on"  # the output going on, or "contact": the first byte that the instrument gets
     hold_s: float = ENDLESS_S  # after this the program ends by itself
     one_connection: bool = False
+    vxi11: bool = False  # in place of a plain socket
     fsync_s: float = 0.0
     options: dict = field(default_factory=dict)
     away_s: float = 2.5  # how long a lasting outage goes on after the program has given up
@@ -50,7 +52,7 @@ class Plan:
     seed: int | None = None
 
     def __str__(self):
-        habits = [name for name in ("one_connection", "sleeps", "catches", "raises", "forks") if getattr(self, name)]
+        habits = [name for name, value in vars(self).items() if value is True]
         habits += [f"fsync {self.fsync_s:g} s"] if self.fsync_s else []
         habits += [f"ends after {self.hold_s:g} s"] if self.hold_s < ENDLESS_S else []
         habits += [f"{name}={value}" for name, value in self.options.items()]
@@ -86,13 +88,15 @@ def draw(seed, sources=SOURCE_NAMES):
         catches=scripted and dice.random() < 0.4,
         raises=scripted and not endless and dice.random() < 0.5,
         forks=scripted and dice.random() < 0.25,
-        terminated=dice.random() < 0.5,
+        terminated=dice.random() < 0.5 and scripted,
         away_s=dice.choice((2.5, 2.5, 15.0)),
         seed=seed,
     )
     if dice.random() < 0.2 and _can_outlive_its_guard(plan):
-        return replace(plan, faults=(Fault("guard killed", max(0.0, round(faults[0].at_s - 0.1, 3))), *faults))
-    return plan
+        plan = replace(plan, faults=(Fault("guard killed", max(0.0, round(faults[0].at_s - 0.1, 3))), *faults))
+    # VXI-11 needs a reply before it takes a command, so there a mute link is only a frozen one.
+    may_use_vxi11 = not instrument_class(source).serial and all(fault.kind != "mute" for fault in faults)
+    return replace(plan, vxi11=may_use_vxi11 and dice.random() < 0.3)
 
 
 def _can_outlive_its_guard(plan):

@@ -4,7 +4,8 @@ import json
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from relay import Relay
+from relay import LOOPBACK, Relay
+from vxi11 import serve_vxi11
 
 from pvemu.drivers.registry import all_drivers
 from pvemu.emulator import WallClock
@@ -15,10 +16,11 @@ from pvemu.sim import SimulatedSource, create_instrument, serve_tcp
 class Station:
     twin: SimulatedSource
     relay: Relay
+    resource: str
 
     def bench_file(self, options):
         settings = {
-            "source": self.relay.resource,
+            "source": self.resource,
             "module": "en50530:c-si:30:17",
             "max_voltage": 25,
             "max_current": 2.5,
@@ -30,10 +32,11 @@ class Station:
 
 
 @contextmanager
-def station(source, one_connection, on_switch):
+def station(source, one_connection, vxi11):
     twin = create_instrument(source, WallClock(), load="resistor:10")
+    max_clients = 1 if one_connection else None
     with (
-        serve_tcp(twin, on_switch=on_switch) as server,
-        Relay(server.resource, max_clients=1 if one_connection else None) as relay,
+        serve_vxi11(twin) if vxi11 else serve_tcp(twin) as server,
+        Relay(f"TCPIP::{LOOPBACK}::{server}::SOCKET" if vxi11 else server.resource, max_clients) as relay,
     ):
-        yield Station(twin, relay)
+        yield Station(twin, relay, f"TCPIP::{LOOPBACK},{relay.port}::INSTR" if vxi11 else relay.resource)

@@ -15,6 +15,7 @@ OFF_WITHIN_S = 30.0
 HANGS_AFTER_S = 90.0
 _GUARD_REACTS_S = 2.5
 _POLL_S = 0.03
+_ATTEMPTS = 3
 _SAYS_OFF = re.compile(r'"output_off":\s*true|The output is off\.|switched the output of .* off')
 
 
@@ -24,6 +25,7 @@ class Result:
     failures: dict[str, str] = field(default_factory=dict)  # by the rule that was broken
     story: list[str] = field(default_factory=list)
     went_on: bool = False
+    false_starts: int = 0
     off_after_s: float | None = None  # from when it was both due and reachable
 
     def __str__(self):
@@ -33,7 +35,13 @@ class Result:
 
 
 def run_trial(plan, launch, folder, off_within_s=OFF_WITHIN_S):
-    return _Trial(plan, folder, off_within_s).run(launch)
+    """On a busy machine a twin may answer too late for a run to begin. That tests nothing, so it is tried again."""
+    for attempt in range(_ATTEMPTS):
+        result = _Trial(plan, folder / str(attempt), off_within_s).run(launch)
+        result.false_starts = attempt
+        if result.failures.keys() != {"never began"}:
+            break
+    return result
 
 
 class _Trial:
@@ -43,12 +51,13 @@ class _Trial:
         self.began_s = time.monotonic()
         self.stopped = False  # by SIGSTOP, now
         self.may_be_killed = False
+        self.was_on = False
         self.seen = set()
 
     def run(self, launch):
         plan, folder = self.plan, self.folder
         folder.mkdir(parents=True)
-        with station(plan.source, plan.one_connection, lambda on: self.log("ON" if on else "OFF")) as source:
+        with station(plan.source, plan.one_connection, plan.vxi11) as source:
             self.twin, self.relay = source.twin, source.relay
             (folder / "bench.toml").write_text(source.bench_file(plan.options))
             (folder / "plan.json").write_text(json.dumps(asdict(plan)))
@@ -146,6 +155,9 @@ class _Trial:
     def check(self):
         """The words are read before the truth: an output that is on afterwards has belied them."""
         program = self.program
+        if self.twin.output_on != self.was_on:
+            self.was_on = not self.was_on
+            self.log("ON" if self.was_on else "OFF")
         for word in ("wants off", "let go", "status", "all ended"):
             if word not in self.seen and program.noted(word):
                 self.seen.add(word)
