@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from campaign.launcher import launcher
+from campaign.launcher import Program, launcher
 from campaign.plan import KINDS, STYLES, Fault, Plan, draw
 from campaign.trial import run_trial
 
@@ -34,6 +34,8 @@ def sabotaged(launch):
 
     def launch_badly(folder):
         def send(signal_name):
+            Program.send(program, "SIGSTOP")  # or whichever lives longer would switch off
+            program.kill_guard()
             program.__exit__()
             (folder / "out" / "run.json").write_text('{"output_off": true}')
             (folder / "notes" / "status").write_text("0")
