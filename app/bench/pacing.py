@@ -15,6 +15,7 @@ CYCLES_PER_TRACKER_STEP = 4  # of a software loop, which a faster tracker outrun
 _LONG_RUN_S = 6 * 3600.0
 _SUSTAINED_PERIOD_S = 0.02  # an ordinary computer keeps no shorter one for long
 _USUAL_TRACKER_HZ = 10.0
+_STRETCH = 1.07  # the loop may lengthen a period by this when it is near the source's shortest
 _TWO_DIGITS = 1.05  # a rate that was rounded as we print it still counts as that rate
 _IDEAL_PERIODS_S = (FAST_PERIOD_S, SLOW_PERIOD_S, 10.0, 60.0)
 _IDEAL_SAMPLES = 10_000
@@ -82,11 +83,12 @@ class Pacing:
         step_s = 1 / self.tracker_rate_hz if self.tracker_rate_hz else math.inf
         if self.bench == "real" or step_s == math.inf:
             return min(steady_s, _SUSTAINED_PERIOD_S, step_s / 2)
-        return step_s / math.ceil(step_s / steady_s - 1e-9)  # so that every step sees as many stairs
+        # Every step sees as many stairs. A short step gets two, since a reading can hold an update back a little.
+        return step_s / max(math.ceil(step_s / steady_s - 1e-9), 2 if step_s < FAST_PERIOD_S else 1)
 
     def _stairs_doubt(self, period_s: float) -> str | None:
-        tracker_hz, fastest_hz = self.tracker_rate_hz or _USUAL_TRACKER_HZ, 1 / self.spec.min_period_s
-        if tracker_hz * period_s <= 1 + 1e-6:
+        tracker_hz, fastest_hz = self.tracker_rate_hz or _USUAL_TRACKER_HZ, 1 / (_STRETCH * self.spec.min_period_s)
+        if tracker_hz <= min(1 / period_s, fastest_hz) * (1 + 1e-6):
             return None
         if tracker_hz <= fastest_hz * (1 + 1e-6):
             remedy = f"Run at --rate {tracker_hz:g} or more" + ", or on --source sim:ideal" * (
@@ -94,7 +96,7 @@ class Pacing:
             )
         else:
             other = "--source sim:ideal" if self.bench == "simulated" else "a faster source"
-            remedy = f"This source manages {fastest_hz:.3g} updates a second: use {other}, or slow the tracker to that"
+            remedy = f"This source manages {fastest_hz:.2g} updates a second: use {other}, or slow the tracker to that"
         tracker = f"the tracker steps {tracker_hz:g} times a second"
         if self.tracker_rate_hz is None:
             tracker = f"many trackers step {tracker_hz:g} times a second"

@@ -7,8 +7,9 @@ from .characteristic import Characteristic
 from .moving_curve import MovingCurve
 
 # Changes of light, as shares of it, over which a moving curve may stand still.
-_UNSEEN_STAIR = 2e-4
+_UNSEEN_STAIR = 5e-5  # for a tracker, if that is longer than half its step
 _PASSIVE_STAIR = 5e-3
+_UNKNOWN_TRACKER_HZ = 500.0
 
 
 class Terminals:
@@ -62,9 +63,9 @@ class Load(ABC):
 
     def follow(self, light: MovingCurve, terminals: Terminals, start_s: float, end_s: float) -> None:
         """As `draw`, between two times of a curve that moves. A load that must be quick reads `light.current`."""
-        stairs = light.change(start_s, end_s) / (_PASSIVE_STAIR if self.tracker_rate_hz == 0 else _UNSEEN_STAIR)
-        if stairs and self.tracker_rate_hz:
-            stairs = max(stairs, 2 * self.tracker_rate_hz * (end_s - start_s))
+        change, rate_hz = light.change(start_s, end_s), self.tracker_rate_hz
+        steps = (end_s - start_s) * (_UNKNOWN_TRACKER_HZ if rate_hz is None else rate_hz)
+        stairs = max(change / _PASSIVE_STAIR, min(2 * steps, change / _UNSEEN_STAIR))
         count = max(math.ceil(stairs), 1)
         stair_s = (end_s - start_s) / count
         for stair in range(count):

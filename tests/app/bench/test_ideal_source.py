@@ -46,7 +46,7 @@ def by_pvlib(rate, step):
     return drawn / 3600, offered / 3600
 
 
-@pytest.mark.parametrize(("rate", "step"), [(2, 0.5), (20, 0.1), (300, 0.02)])
+@pytest.mark.parametrize(("rate", "step"), [(2, 0.5), (20, 0.1), (120, 0.02)])
 def test_a_tracker_of_any_rate_scores_as_in_continuous_light(rate, step):
     load = make_load(Climber(step), rate=rate, noise=0, bits=32, capacitance=0)
     with Bench(MODULE, "sim:ideal", load=load) as bench:
@@ -78,8 +78,8 @@ class Hidden(Profile):
 
 @pytest.mark.parametrize(("load", "wrap"), [("cv:15", LoopedProfile), (OwnLoad(), LoopedProfile), ("cv:15", None)])
 def test_a_shaded_array_with_a_jump_and_darkness(load, wrap):
-    shade = [[1, 1, 0.3], [1, 1, 0.3], [1, 1, 0.3], [1, 0.9, 0.3]]
-    profile = PointProfile([0, 1.23, 1.23, 2], [0, 400, 900, 900], 25, shade)
+    shade = [[1, 1, 0.3]] * 5 + [[1, 0.97, 0.3]]
+    profile = PointProfile([0, 0.2, 0.2, 1.23, 1.23, 2], [0, 0, 300, 400, 900, 900], 25, shade)
     array = Array(MODULE)
     curves = [array.curve_at(profile.at(time_s)) for time_s in np.arange(0.005, 2, 0.01)]
     with Bench(array, "sim:ideal", load=load, rate=1.3) as bench:

@@ -16,7 +16,7 @@ def stage(profile, bench="simulated", fastest_s=0.01, kind="table", **rates):
 @pytest.mark.parametrize(
     ("profile", "bench", "tracker_hz", "period_s"),
     [
-        (RAMP, "simulated", 47, 1 / 47),
+        (RAMP, "simulated", 47, 1 / 94),
         (RAMP, "simulated", 3, 1 / 12),
         (RAMP, "simulated", 0, 0.1),
         (RAMP, "real", None, 0.02),
