@@ -31,9 +31,10 @@ MODULE = "en50530:c-si:30:17"
 GUARDED, WATCHED = "rigol-dp800", "keysight-pv8900"
 NO_WATCHDOG_IN_TIME = {"watchdog": 3600}  # so that only pvemu can have switched off
 PRELUDE = f"""
-import os, signal, sys, threading, time
+import os, signal, sys, threading, time, warnings
 from pvemu.app import Bench
-from pvemu.emulator import SafetyStop
+from pvemu.emulator import PvemuWarning, SafetyStop
+warnings.simplefilter("ignore", PvemuWarning)  # doubts about the scores of such short waits
 signal.signal(signal.SIGINT, signal.default_int_handler)
 Bench._view.write_report = lambda folder: None
 def bench(index=1, **keywords):
