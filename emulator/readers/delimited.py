@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import islice
 
+from ..errors import InputError
 from .numbers import parse_number
 
 SPACES = " "
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would run such a cell
 _SEPARATORS = ("\t", ";", "|", ",")  # of two that do equally well, the earlier wins
+_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": SPACES}
 _MOMENT = re.compile(r"\d{1,4}(?:[-/.:]\d{1,4}){1,2}(?:[T ]+\d\d?:\d\d[\d:.]*)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: [(\[][^()\[\]]{0,30}[)\]])?)')  # "U (V)" is one cell
 _MOST_LINES_IN_A_CELL = 50
@@ -50,6 +52,14 @@ def cut_column(records: Sequence[str], separator: str, index: int) -> list[str]:
             parts = record.split(at, index + 1)
         cells.append(parts[index].strip() if len(parts) > index else "")
     return cells
+
+
+def named_separator(given: str) -> str:
+    """The character that a --separator stands for."""
+    separator = _NAMES.get(given.lower(), given)
+    if len(separator) != 1 or separator.isalnum() or separator in '".+-\r\n':
+        raise InputError(f"--separator cannot be {given!r}. Give comma, semicolon, tab, bar, space or one other mark.")
+    return separator
 
 
 def find_separator(lines: Sequence[str]) -> str:

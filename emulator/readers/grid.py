@@ -12,7 +12,7 @@ from typing import overload
 
 from ..errors import InputError
 from ..floats import Floats
-from .delimited import cut_column, find_separator, join_quoted_lines, split_record
+from .delimited import cut_column, find_separator, join_quoted_lines, named_separator, split_record
 from .numbers import evident_decimal, likely_decimal, parse_number, parse_numbers
 from .text import decode, read_bytes
 from .workbook import is_workbook, read_sheets, too_many_rows
@@ -87,28 +87,37 @@ class Grid:
 
 
 def read_grids(
-    path: str | Path, max_bytes: int, words: Collection[str] = (), max_rows: int | None = None
+    path: str | Path,
+    max_bytes: int,
+    words: Collection[str] = (),
+    max_rows: int | None = None,
+    separator: str | None = None,
 ) -> list[Grid]:
-    """One grid for a text file, or one for each sheet that holds anything. `words` is as for `read_text`."""
+    """One grid for a text file, or one for each sheet that holds anything.
+
+    `words` is as for `read_text`. `separator` is the user's --separator: a character or its name.
+    """
+    separator = None if separator is None else named_separator(separator)
     data = read_bytes(path, max_bytes)
     if not is_workbook(data):
         text = decode(data, str(path), words)
         del data
         if max_rows is not None and text.count("\n") > max_rows:
             raise too_many_rows(str(path), max_rows)
-        return [grid_from_text(text)]
+        return [grid_from_text(text, separator=separator)]
     grids = []
     for name, rows in read_sheets(data, str(path), max_bytes, max_rows).items():
         if any(any(row[1:]) for row in rows):
             grids.append(Grid(rows, name))
         elif any(any(row) for row in rows):  # a CSV that was opened with the wrong separator lies in column A
-            grids.append(grid_from_text("\n".join("".join(row).replace("\n", " ") for row in rows), name))
+            text = "\n".join("".join(row).replace("\n", " ") for row in rows)
+            grids.append(grid_from_text(text, name, separator))
     if not grids:
         raise InputError(f"{path} is empty.")
     return grids
 
 
-def grid_from_text(text: str, name: str = "") -> Grid:
+def grid_from_text(text: str, name: str = "", separator: str | None = None) -> Grid:
     """The grid of a text whose lines end in "\\n"."""
     lines = text.split("\n")
     while lines and not lines[-1].strip():
@@ -120,7 +129,7 @@ def grid_from_text(text: str, name: str = "") -> Grid:
     if sum(map(bool, map(_ONE_QUOTED_CELL.fullmatch, sample))) > sum(map(bool, sample)) / 2:  # that column A, as CSV
         lines = [line[1:-1].replace('""', '"') if _ONE_QUOTED_CELL.fullmatch(line) else line for line in lines]
         sample = [lines[index] for index in _spread(len(lines))]
-    separator = declared[1] if declared else find_separator(sample)
+    separator = separator or (declared[1] if declared else find_separator(sample))
     starts: Sequence[int] = range(first, first + len(lines))
     if '"' in text and any(line.count('"') % 2 for line in lines):
         lines, indices = join_quoted_lines(lines, separator)

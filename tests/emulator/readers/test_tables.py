@@ -116,3 +116,15 @@ def test_a_missing_file_and_a_folder_are_named(tmp_path):
         read_text(tmp_path / "absent", 10)
     with pytest.raises(InputError, match="is a folder"):
         read_text(tmp_path, 10)
+
+
+@pytest.mark.parametrize(("given", "mark"), [(":", ":"), ("Comma", ","), ("\\t", "\t"), ("space", "  ")])
+def test_a_given_separator_overrules_the_file(tmp_path, given, mark):
+    (tmp_path / "file").write_text(f"sep=;\n1;2{mark}3\n")
+    assert read_grids(tmp_path / "file", 1000, separator=given)[0].rows[:] == [["1;2", "3"]]
+
+
+@pytest.mark.parametrize("given", ["", "kommas", "5", ".", '"'])
+def test_a_separator_that_would_cut_numbers_is_refused(tmp_path, given):
+    with pytest.raises(InputError, match="--separator cannot be"):
+        read_grids(tmp_path / "file", 1000, separator=given)
