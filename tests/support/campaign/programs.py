@@ -3,6 +3,7 @@
 Only two things are not real: a slow disk is a sleep in os.fsync, and drawing the report is a sleep.
 """
 
+import faulthandler
 import json
 import multiprocessing
 import os
@@ -10,7 +11,6 @@ import signal
 import sys
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from types import SimpleNamespace
@@ -37,6 +37,7 @@ def main():
     os.fsync = lambda descriptor: (time.sleep(plan.fsync_s), real_fsync(descriptor))[1]
     reports.write_report = _write_no_report
     signal.signal(signal.SIGUSR1, _raise_wherever_it_is)
+    faulthandler.register(signal.SIGUSR2, os.dup(2))  # shows where it hangs, even when pytest captures
     note("started")
     {"command": _command, "bench": _script, "pytest": _pytest}[plan.door](plan)
 
@@ -90,7 +91,7 @@ def _pytest(plan):
     Path("pytest.ini").touch()
     Path("test_controller.py").write_text(_TEST_FILE)
     os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-    plugins = ["-p", "pvemu.app.pytest_plugin", "-p", "no:cacheprovider", "--assert=plain", "--tb=line"]
+    plugins = ["-p", "pvemu.app.pytest_plugin", "-p", "no:cacheprovider", "--assert=plain", "--tb=native"]
     sys.exit(pytest.main([*plugins, "--pvemu-bench=bench.toml", "--pvemu-out=out", "test_controller.py"]))
 
 
@@ -101,9 +102,8 @@ def use(bench, plan):
         with suppress(InputError):
             bench.set(irradiance=1490, temperature=-39)  # beyond the limits
         bench.wait(0.05)  # now the output is on
-        if plan.forks:
-            plan.pool = ProcessPoolExecutor(1, multiprocessing.get_context("fork"))
-            plan.pool.submit(os.getpid)
+        if plan.forks:  # as a process pool does; but a pool that is interrupted as it starts hangs Python's exit
+            multiprocessing.get_context("fork").Process(target=time.sleep, args=(3600,), daemon=True).start()
         _hold(bench, plan)
     except (KeyboardInterrupt, PvemuError) as error:
         if not plan.catches:

@@ -68,7 +68,7 @@ class _Trial:
                     self.see_it_end()
                 self.result.went_on = self.twin.times_switched_on > 0
                 if self.result.failures:
-                    self.result.story += [f"| {line}" for line in self.program.terminal.splitlines()[-12:]]
+                    self.result.story += [f"| {line}" for line in self.program.terminal.splitlines()[-30:]]
         return self.result
 
     def inject_faults(self):
@@ -140,6 +140,9 @@ class _Trial:
     def expect(self, condition, rule, detail, within_s=HANGS_AFTER_S):
         if not self.watch(within_s, condition):
             self.fail(rule, f"{detail}, after {within_s:g} s; the output is {'on' if self.twin.output_on else 'off'}")
+            if rule == "hangs":
+                self.program.send("SIGUSR2")
+                self.watch(1.0)
             raise _Decided
 
     def watch(self, seconds, until=lambda: False):
