@@ -40,6 +40,8 @@ def main() -> None:
             trials = [pool.submit(run_trial, draw(seed, options.sources), launch, folder / str(seed)) for seed in seeds]
             for trial in as_completed(trials):
                 results.append(result := trial.result())
+                for false_start in result.false_starts:
+                    print("Repeated:", false_start, flush=True)
                 if result.failures or len(trials) == 1:
                     print(result, flush=True)
                 if not result.failures:
@@ -59,7 +61,7 @@ def summarise(results: list[Result]) -> None:
     broken = Counter(rule for result in results for rule in result.failures)
     waits_s = [result.off_after_s for result in results if result.off_after_s is not None]
     print(f"The output went on in {sum(result.went_on for result in results)} of {len(results)} trials.")
-    print(f"{sum(result.false_starts for result in results)} starts failed before any fault, and were repeated.")
+    print(f"{sum(len(result.false_starts) for result in results)} starts failed before any fault, and were repeated.")
     if waits_s:
         print(f"In {len(waits_s)} it outlasted its program or its link, by {max(waits_s):.1f} s at most once in reach.")
     detail = f"{dict(broken)}, seeds {failed}" if failed else ""

@@ -25,7 +25,7 @@ class Result:
     failures: dict[str, str] = field(default_factory=dict)  # by the rule that was broken
     story: list[str] = field(default_factory=list)
     went_on: bool = False
-    false_starts: int = 0
+    false_starts: list["Result"] = field(default_factory=list)
     off_after_s: float | None = None  # from when it was both due and reachable
 
     def __str__(self):
@@ -36,11 +36,13 @@ class Result:
 
 def run_trial(plan, launch, folder, off_within_s=OFF_WITHIN_S):
     """On a busy machine a twin may answer too late for a run to begin. That tests nothing, so it is tried again."""
+    false_starts = []
     for attempt in range(_ATTEMPTS):
         result = _Trial(plan, folder / str(attempt), off_within_s).run(launch)
-        result.false_starts = attempt
+        result.false_starts = list(false_starts)
         if result.failures.keys() != {"never began"}:
             break
+        false_starts.append(result)
     return result
 
 
