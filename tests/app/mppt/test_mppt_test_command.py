@@ -14,6 +14,7 @@ pytestmark = pytest.mark.usefixtures("without_reports")
 
 GENERATOR = "en50530:c-si:200:30"
 SIM = ("--source", "sim", "--json")
+IDEAL = ("--source", "sim:ideal", "--json")
 TRACKERS = ("perturb-observe", "incremental-conductance", "global-scan")
 
 
@@ -79,7 +80,7 @@ def test_rows_are_averaged_as_in_a_published_result():
 
 
 def test_trackers_rank_on_fast_ramps_as_their_algorithms_predict(cli, module_file):
-    test = ("mppt-test", "dynamic", module_file, *SIM, "--quick", "--tables", "high")
+    test = ("mppt-test", "dynamic", module_file, *IDEAL, "--quick", "--tables", "high")
     perturb, conductance, scan = (
         [r["mppt_efficiency"] for r in cli(*test, "--load", t).json["rows"]] for t in TRACKERS
     )
@@ -98,7 +99,7 @@ def test_only_a_global_scan_finds_a_peak_at_low_or_middle_voltage(cli, module_fi
 
 def test_the_start_up_ramp_names_where_the_device_starts(cli):
     load = "perturb-observe:startup=31"  # Voc passes 31 V at 39.8 W/m2
-    (row,) = cli("mppt-test", "dynamic", GENERATOR, *SIM, "--tables", "startup", "--load", load).json["rows"]
+    (row,) = cli("mppt-test", "dynamic", GENERATOR, *IDEAL, "--tables", "startup", "--load", load).json["rows"]
     assert "Not in the overall" not in row["remark"]
     assert row["start_W_m2"] == pytest.approx(39.8, abs=1)
 
