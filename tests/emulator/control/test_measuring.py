@@ -1,0 +1,95 @@
+"""Scores from a source's replies alone, for loads whose true share of the power is known in closed form."""
+
+from dataclasses import replace
+
+import pytest
+
+from pvemu.emulator import Score
+from pvemu.emulator.interfaces import Accuracy, PowerReading
+from pvemu.profiles import ConstantProfile
+
+from .test_loop import RAMP, IdealSource, play
+
+LIGHT = ConstantProfile()
+
+
+class Metered(IdealSource):
+    """Its load draws `share(time)` of the peak's power. A reading takes `read_s`, and is of its last instant."""
+
+    def __init__(self, share, read_s=0.01, counter=None, load_time_s=0.0, **spec):
+        super().__init__(load_time_s)
+        self.spec = replace(self.spec, metering="counter" if counter else "power", **spec)
+        self._share, self._read_s, self._counter = share, read_s, counter
+
+    def read_power(self):
+        self.clock.sleep(self._read_s)
+        return PowerReading(self._curve.pmp * self._share(self.clock.now()) * self.on)
+
+    def read(self):
+        power = self.read_power().power
+        counted = self._counter and self._counter(self.clock.now()) * self._curve.pmp / 3600
+        return super().read()._replace(power=power, energy_Wh=counted)
+
+
+def pausing(length_s, every_s, first_s):
+    return lambda time_s: float((time_s - first_s) % every_s >= length_s)
+
+
+@pytest.mark.parametrize("read_s", [0.005, 0.09], ids=["roomy link", "crowded link"])
+@pytest.mark.parametrize("phase_s", [0.0, 0.035, 0.085])
+def test_a_loss_in_step_with_the_updates_cannot_hide(read_s, phase_s):
+    score, _ = play(Metered(pausing(0.01, 0.1, phase_s), read_s), LIGHT, duration_s=60 if read_s < 0.05 else 300)
+    assert abs(score.mppt_efficiency - 0.9) < score.uncertainty < 0.06
+    assert score.as_measured is None and not score.doubts
+
+
+def test_the_bar_covers_the_truth_nearly_always_and_is_not_merely_wide():
+    def wobble(time_s):
+        return 0.999 + 0.001 * (1 if time_s * 37 % 1 < 0.5 else -1)
+
+    scores = [play(Metered(wobble), LIGHT, duration_s=5, seed=seed)[0] for seed in range(200)]
+    errors = [abs(score.mppt_efficiency - 0.999) / score.uncertainty_parts["sampling"] for score in scores]
+    assert 0.9 <= sum(error < 1 for error in errors) / 200 <= 0.99
+
+
+def test_a_counter_sees_what_is_too_brief_for_the_readings():
+    score, _ = play(Metered(lambda time_s: 1.0, counter=lambda time_s: 0.995 * time_s), LIGHT, duration_s=20)
+    assert score.mppt_efficiency == pytest.approx(0.995, abs=1e-6)
+
+
+@pytest.mark.parametrize("counter", [lambda s: s / 1000, lambda s: -s, lambda s: 7.0, lambda s: s % 13])
+def test_a_counter_in_other_units_or_reversed_or_stuck_or_reset_is_not_believed(counter):
+    score, _ = play(Metered(lambda time_s: 0.98, counter=counter), LIGHT, duration_s=20)
+    assert score.mppt_efficiency == pytest.approx(0.98)
+    assert "counter disagrees" in score.doubts[0]
+
+
+def test_a_manuals_accuracy_is_a_part_that_no_time_removes():
+    score, _ = play(Metered(lambda time_s: 1.0, accuracy=Accuracy(0.001, 0, 0.002, 0)), LIGHT, duration_s=5)
+    assert score.uncertainty_parts["accuracy"] == pytest.approx(0.003)
+    assert score.longer_s(0.002) is None
+
+
+def test_four_times_as_long_halves_the_sampling_part_and_leaves_the_others():
+    row = Score(10, 1.0, 0.99, uncertainty_Wh={"sampling": 0.008, "curve": 0.003})
+    assert row.longer_s(0.005) == pytest.approx(30)
+    total = Score()
+    for _ in range(4):
+        total.add(row)
+    assert total.uncertainty_parts == pytest.approx({"sampling": 0.004, "curve": 0.003})
+    assert total.uncertainty == pytest.approx(0.005)
+
+
+@pytest.mark.parametrize(
+    ("source", "options", "words"),
+    [
+        (lambda: Metered(lambda time_s: 1.003), {}, "No load can reach 100.30%"),
+        (lambda: IdealSource(), {"speed": 2}, "Leave --speed out"),
+        (lambda: IdealSource(load_time_s=0.35), {}, "Lower --rate"),
+        (lambda: IdealSource(dark_below_W=80), {}, "larger array"),
+    ],
+)
+def test_each_doubt_stands_alone_with_its_remedy(source, options, words):
+    score, _ = play(source(), RAMP, **options)
+    assert len(score.doubts) == 1 and words in score.doubts[0]
+    assert score.late_updates <= score.updates
