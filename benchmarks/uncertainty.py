@@ -64,8 +64,9 @@ def draw_case(seed: int) -> Case:
     elif kind == "ripple":
         load += f",ripple={draw.choice((0.01, 0.03, 0.05))},ripple_hz={draw.choice((100, 120, 100.02))}"
     updates = None if source in SUPPLIES else draw.choice((None, None, 1, 2))
-    seconds = draw.choice((10, 30, 30, 60, 60, 120, 600))
-    return Case(seed, source, kind, load, updates, seconds, draw.choice((300, 600, 1000)), draw.random() < 0.25)
+    seconds = 600 if draw.random() < 0.05 else draw.choice((10, 20, 30, 60))
+    ramps = seconds <= 30 and draw.random() < 0.25
+    return Case(seed, source, kind, load, updates, seconds, draw.choice((300, 600, 1000)), ramps)
 
 
 def score_of(case: Case) -> Score:
@@ -75,7 +76,7 @@ def score_of(case: Case) -> Score:
     ramps = PointProfile([0, case.seconds / 2, case.seconds], [case.irradiance, low, case.irradiance])
     with Bench(module, f"sim:{case.source}", load=case.load, rate=case.rate, seed=case.seed, series=series) as bench:
         bench.set(irradiance=case.irradiance)
-        bench.wait(20)
+        bench.wait(20 if case.source in SUPPLIES else 5)
         return bench.play(ramps if case.ramps else ConstantProfile(case.irradiance), case.seconds)
 
 

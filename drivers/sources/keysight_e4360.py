@@ -75,7 +75,9 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
     def load(self, curve: Curve) -> Held:
         table = self._table(curve)
         self._activate(*self._lists(table))
-        return self._held(table)
+        held = self._held(table)
+        # The source rounds the table to its own steps of current, which moves the peak.
+        return held._replace(pmp_tolerance=self.spec.current_resolution / 2 * held.vmp / held.pmp) if held.pmp else held
 
     def read(self) -> Reading:
         at = self._at

@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 from ..interfaces import Truth
 
+_FAR_APART = 0.1  # of the energy on offer
+
 
 class TrueEnergy:
     """A simulated source's true energies, interval by interval."""
@@ -32,14 +34,14 @@ class CountedShare:
     """The share of the energy on offer that was drawn, by an instrument's energy counter."""
 
     def __init__(self, time_s: float, counter_Wh: float, pmp: float) -> None:
-        self.drawn_J = self.offered_J = 0.0
+        self.drawn_J = self.offered_J = self._read_J = 0.0
         self.ran_backwards = False
         self._time_s, self._counter_Wh, self._pmp = time_s, counter_Wh, pmp
         self._change_J = 0.0  # a new curve takes effect at an unknown instant of its upload
         self._still_J = self.step_J = 0.0  # drawn while the counter stood still: now, and at the most
 
     def add(self, time_s: float, counter_Wh: float, pmp: float, upload_s: float, power: float) -> float:
-        """Returns the share drawn in this interval."""
+        """Returns the mean power in this interval [W]: the `power` that was read, while the counter seems wrong."""
         span_s, drawn_J = time_s - self._time_s, (counter_Wh - self._counter_Wh) * 3600
         change_J = (pmp - self._pmp) * upload_s / 2
         offered_J = pmp * span_s - change_J
@@ -52,7 +54,9 @@ class CountedShare:
         self._change_J += change_J
         self.drawn_J += drawn_J
         self.offered_J += offered_J
-        return drawn_J / offered_J
+        self._read_J += power * span_s
+        seems_wrong = self.step_J or abs(self.drawn_J - self._read_J) > _FAR_APART * self.offered_J
+        return power if seems_wrong or self.ran_backwards else pmp * drawn_J / offered_J
 
     def half_width(self, timing_s: float) -> float:
         """As a fraction, given how well the instant of a reply is known."""

@@ -119,7 +119,7 @@ class Loop:
         tally.add(duration_s, self._held, reading, power)
         tally.counts.energy_too_dim_Wh += self._too_dim_W * duration_s / 3600
         if tally.counter and reading.energy_Wh is not None:
-            power = pmp * tally.counter.add(watch.replied_at, reading.energy_Wh, pmp, upload_s, power)
+            power = tally.counter.add(watch.replied_at, reading.energy_Wh, pmp, upload_s, power)
         if true_energy:
             truth = truth or true_energy.take(pmp)
             tally.add_truth(*truth)

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 BLOCK_READINGS = 16  # on a crowded link, this many updates in a row are stretched by one random factor
 _SHORTEST_PAUSE_S = 0.05  # a loss that is briefer, and so rare that no reading meets it, is not allowed for
+_SLIGHT_MISS = 0.0005
+_ALMOST_NEVER_BEYOND = 1.65  # of a half-width at 95 %: chance exceeds this about once in 1000
 
 
 class Look(NamedTuple):
@@ -63,7 +65,10 @@ class SampledShare:
         variance, squares = self._variance + jump, self._variance_squares + jump**2
         freedom = variance**2 / squares + 2 if squares else math.inf
         student = 1.96 + 2.4 / freedom + 3.0 / freedom**2
-        return min(1.0, math.hypot(student * math.sqrt(variance), self._unseen_J) / self.offered_J)
+        usual = student * math.sqrt(variance) / self.offered_J
+        # One time in 20 the truth lies outside. Where that could be far outside, a verdict would be plainly wrong.
+        widened = max(usual, _ALMOST_NEVER_BEYOND * usual - _SLIGHT_MISS)
+        return min(1.0, math.hypot(widened, self._unseen_J / self.offered_J))
 
     def _add(self, look: Look) -> None:
         power, pmp, weight_s = look

@@ -1,6 +1,7 @@
 """From one stage's readings, and a simulation's true energies, to its Score."""
 
 import math
+from collections import deque
 from dataclasses import replace
 
 from ..interfaces import Held, Reading, SourceSpec
@@ -17,13 +18,15 @@ class _Readings:
     """Of voltage or of current. Two that differ by less than the stated resolution show that it is finer."""
 
     def __init__(self, resolution: float) -> None:
-        self.step, self.integral, self._last = resolution, 0.0, math.inf
+        self.step, self.integral = resolution, 0.0
+        self._recent = deque[float](maxlen=4)  # a tracker returns to the same point in four steps
 
     def add(self, value: float, duration_s: float) -> None:
-        if 0 < (change := abs(value - self._last)) < self.step:
-            self.step = change
+        for earlier in self._recent:
+            if 0 < (change := abs(value - earlier)) < self.step:
+                self.step = change
         self.integral += abs(value) * duration_s
-        self._last = value
+        self._recent.append(value)
 
 
 class Tally:

@@ -64,7 +64,7 @@ class Watch:
         if self._pmp > 0 and not self._crowded:
             # A reading that would overlap the update's own takes its place. The end of a stage is kept to the dot.
             while (instant := self._next_instant()) < deadline - self._power_read_s:
-                if not self._sleep_until(instant) or self._clock.now() >= deadline:
+                if not self._sleep_until(instant) or self._clock.now() >= deadline - self._power_read_s:
                     break
                 self._take(self._read_power())
             if instant < deadline + self._busy_s and not is_last:

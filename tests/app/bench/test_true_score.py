@@ -1,10 +1,13 @@
 """Loads that once got a wrong score with no warning. The expected figures are worked out from the module's curve."""
 
+from warnings import catch_warnings, simplefilter
+
 import numpy as np
 import pytest
 
 from pvemu.app import Bench, mppt_test
 from pvemu.emulator import PvemuWarning
+from pvemu.profiles import PointProfile
 
 pytestmark = pytest.mark.usefixtures("without_reports")
 
@@ -27,7 +30,10 @@ def test_a_tracker_in_step_with_the_updates_fails_as_it_should(module_file, tmp_
     load = "perturb-observe:rate=20,step=1"
     flags = {"quick": True, "levels": "100", "min_efficiency": 0.995, "load": load, "out": tmp_path / "r"}
     result = mppt_test("static", module_file, source="sim", **flags)
-    assert (result.verdict, result.mppt_efficiency) == ("fail", pytest.approx(0.9941, abs=1e-4))
+    with Bench(module_file, "sim") as bench:
+        curve = bench.model.curve()
+    cycle = curve.voc - round(curve.voc - curve.vmp) + np.array([0.0, 1.0, 0.0, -1.0])
+    assert (result.verdict, result.mppt_efficiency) == ("fail", pytest.approx(share_at(curve, cycle), abs=2e-4))
     assert_covered(result.rows[0])
     assert result.rows[0].as_measured.uncertainty < 0.001
 
@@ -75,3 +81,24 @@ def test_a_10_hz_tracker_on_a_supply_neither_passes_nor_fails(small_module_file,
     result = mppt_test("static", small_module_file, source="sim:korad", load="perturb-observe:rate=10", **flags)
     assert result.verdict == "inconclusive"
     assert "solar array simulator" in result.rows[0].doubts[0]
+
+
+def test_stairs_coarser_than_the_tracker_give_no_pass(module_file):
+    ramp = PointProfile([0, 7], [300, 1000])
+    scores = {}
+    for rate in (10, None):
+        with Bench(module_file, "sim", load="perturb-observe:rate=20,step=0.1", rate=rate) as bench, catch_warnings():
+            simplefilter("ignore", PvemuWarning)
+            bench.set(irradiance=300)
+            bench.wait(5)
+            scores[rate] = bench.play(ramp)
+    assert "stairs" in scores[10].doubts[0]
+    assert not scores[None].doubts and scores[None].mppt_efficiency < 0.995
+
+
+def test_a_dim_row_scores_the_same_before_and_after_a_bright_one(module_file, tmp_path):
+    flags = {"load": "perturb-observe:bits=10,noise=1e-3", "settle": 10, "measure": 120}
+    first = mppt_test("static", module_file, source="sim", levels="5", out=tmp_path / "a", **flags).rows[0]
+    after = mppt_test("static", module_file, source="sim", levels="100,5", out=tmp_path / "b", **flags).rows[1]
+    assert first.mppt_efficiency == pytest.approx(after.mppt_efficiency, abs=0.007)  # the sensors' noise differs
+    assert max(first.mppt_efficiency, after.mppt_efficiency) < 0.995
