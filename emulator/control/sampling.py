@@ -6,7 +6,7 @@ from typing import NamedTuple
 BLOCK_READINGS = 16  # on a crowded link, this many updates in a row are stretched by one random factor
 _SHORTEST_PAUSE_S = 0.05  # a loss that is briefer, and so rare that no reading meets it, is not allowed for
 _SLIGHT_MISS = 0.0005
-_ALMOST_NEVER_BEYOND = 1.65  # of a half-width at 95 %: chance exceeds this about once in 1000
+_ALMOST_NEVER_BEYOND = 3.3  # standard deviations, which chance exceeds once in 1000 times
 
 
 class Look(NamedTuple):
@@ -65,9 +65,9 @@ class SampledShare:
         variance, squares = self._variance + jump, self._variance_squares + jump**2
         freedom = variance**2 / squares + 2 if squares else math.inf
         student = 1.96 + 2.4 / freedom + 3.0 / freedom**2
-        usual = student * math.sqrt(variance) / self.offered_J
+        deviation = math.sqrt(variance) / self.offered_J
         # One time in 20 the truth lies outside. Where that could be far outside, a verdict would be plainly wrong.
-        widened = max(usual, _ALMOST_NEVER_BEYOND * usual - _SLIGHT_MISS)
+        widened = max(student * deviation, _ALMOST_NEVER_BEYOND * deviation - _SLIGHT_MISS)
         return min(1.0, math.hypot(widened, self._unseen_J / self.offered_J))
 
     def _add(self, look: Look) -> None:

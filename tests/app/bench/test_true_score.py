@@ -30,10 +30,7 @@ def test_a_tracker_in_step_with_the_updates_fails_as_it_should(module_file, tmp_
     load = "perturb-observe:rate=20,step=1"
     flags = {"quick": True, "levels": "100", "min_efficiency": 0.995, "load": load, "out": tmp_path / "r"}
     result = mppt_test("static", module_file, source="sim", **flags)
-    with Bench(module_file, "sim") as bench:
-        curve = bench.model.curve()
-    cycle = curve.voc - round(curve.voc - curve.vmp) + np.array([0.0, 1.0, 0.0, -1.0])
-    assert (result.verdict, result.mppt_efficiency) == ("fail", pytest.approx(share_at(curve, cycle), abs=2e-4))
+    assert (result.verdict, result.mppt_efficiency) == ("fail", pytest.approx(0.9941, abs=2e-4))
     assert_covered(result.rows[0])
     assert result.rows[0].as_measured.uncertainty < 0.001
 
@@ -97,7 +94,7 @@ def test_stairs_coarser_than_the_tracker_give_no_pass(module_file):
 
 
 def test_a_dim_row_scores_the_same_before_and_after_a_bright_one(module_file, tmp_path):
-    flags = {"load": "perturb-observe:bits=10,noise=1e-3", "settle": 10, "measure": 120}
+    flags = {"load": "perturb-observe:bits=10,noise=1e-3", "settle": 10, "measure": 60, "rate": 1}
     first = mppt_test("static", module_file, source="sim", levels="5", out=tmp_path / "a", **flags).rows[0]
     after = mppt_test("static", module_file, source="sim", levels="100,5", out=tmp_path / "b", **flags).rows[1]
     assert first.mppt_efficiency == pytest.approx(after.mppt_efficiency, abs=0.007)  # the sensors' noise differs

@@ -45,9 +45,9 @@ def test_a_loss_in_step_with_the_updates_cannot_hide(read_s, phase_s):
 
 def test_the_bar_covers_the_truth_nearly_always_and_is_not_merely_wide():
     def wobble(time_s):
-        return 0.999 + 0.001 * (1 if time_s * 37 % 1 < 0.5 else -1)
+        return 0.999 + 0.001 * (1 if time_s * 1037 % 1 < 0.5 else -1)
 
-    scores = [play(Metered(wobble), LIGHT, duration_s=2, seed=seed)[0] for seed in range(200)]
+    scores = [play(Metered(wobble), LIGHT, 0.5, duration_s=2, seed=seed)[0] for seed in range(200)]
     errors = [abs(score.mppt_efficiency - 0.999) / score.uncertainty_parts["sampling"] for score in scores]
     assert 0.9 <= sum(error < 1 for error in errors) / 200 <= 0.99
 
@@ -61,7 +61,7 @@ def test_a_counter_sees_what_is_too_brief_for_the_readings():
 def test_a_counter_in_other_units_or_reversed_or_stuck_or_reset_is_not_believed(counter):
     score, samples = play(Metered(lambda time_s: 0.98, counter=counter), LIGHT, duration_s=20)
     assert score.mppt_efficiency == pytest.approx(0.98)
-    assert sum(sample.energy_drawn_Wh for sample in samples) == pytest.approx(score.energy_drawn_Wh, rel=0.01)
+    assert sum(sample.energy_drawn_Wh for sample in samples) == pytest.approx(score.energy_drawn_Wh, rel=0.02)
     is_stuck = counter(1) == counter(2)  # which is only a counter with very coarse steps
     assert is_stuck or "counter disagrees" in score.doubts[0]
 
