@@ -25,7 +25,8 @@ class Watch:
         self._random = random.Random(seed).random
         # A whole reading may clear the fault that it reports, so it must not pass unseen as a power reading.
         self._reads_power = type(output.source).read_power is not Source.read_power
-        self.read_s = self._last_read_s = self._power_read_s = output.source.spec.min_period_s / 4
+        self.read_s = self._power_read_s = output.source.spec.min_period_s / 4  # until one has been timed
+        self._last_read_s = self._last_power_read_s = math.inf
         self._last_upload_s = 0.0
         self.replied_at = self._read_by = 0.0  # on the clock: the last whole reading, and when the next is needed
         self.begin(0.0, math.inf, math.inf)
@@ -103,7 +104,8 @@ class Watch:
         reading = self._output.read()
         took_s = self._clock.now() - began
         self.read_s, self._last_read_s = min(took_s, self._last_read_s), took_s  # one slow reply is no slow link
-        self._power_read_s = min(self._power_read_s, self.read_s) if self._reads_power else self.read_s
+        if self._last_power_read_s == math.inf:
+            self._power_read_s = self.read_s
         self.replied_at = began + took_s
         self._read_by = self.replied_at + _LONGEST_SILENCE_S
         return reading
@@ -114,7 +116,8 @@ class Watch:
             output.verify(reading := self.timed_read())
             return power_of(reading)
         power = output.retry(output.source.read_power).power
-        self._power_read_s = min(self._clock.now() - began, self.read_s)
+        took_s = self._clock.now() - began
+        self._power_read_s, self._last_power_read_s = min(took_s, self._last_power_read_s), took_s
         output.beat()
         return power
 
