@@ -86,14 +86,15 @@ class Loop:
                 counts.skipped_updates += due - slot - 1
             if slot == 0:
                 self._start_counting(origin, tally)
-            measured = self._measure(deadline, end_s - elapsed_s, is_last, 0.0 if slot == 0 else upload_s, tally)
+            duration_s = end_s - elapsed_s
+            measured = self._measure(deadline, duration_s, is_last, 0.0 if slot == 0 else upload_s, tally.counter)
             if measured is None:
                 break
             reading, offered_J, drawn_J = measured
             point = (reading.voltage, reading.current, held.pmp, held.vmp)
-            self._record(
-                Sample(start_s + elapsed_s, end_s - elapsed_s, conditions, *point, offered_J / 3600, drawn_J / 3600)
-            )
+            self._record(Sample(start_s + elapsed_s, duration_s, conditions, *point, offered_J / 3600, drawn_J / 3600))
+            tally.add(duration_s, held, reading, offered_J, drawn_J)
+            counts.energy_too_dim_Wh += self._too_dim_W * duration_s / 3600
             slot, elapsed_s, self._deadline, self.time_s = due, end_s, deadline, start_s + end_s
             self.output.verify(reading)
 
@@ -106,7 +107,7 @@ class Loop:
                 tally.counter = CountedShare(self.clock.now(), reading.energy_Wh, self._held.pmp)
 
     def _measure(
-        self, deadline: float, duration_s: float, is_last: bool, upload_s: float, tally: Tally
+        self, deadline: float, duration_s: float, is_last: bool, upload_s: float, counter: CountedShare | None
     ) -> tuple[Reading, float, float] | None:
         """Wait for the deadline. Returns the reading there, with the energy on offer and drawn [J]; None on a stop."""
         watch, true_energy, pmp = self._watch, self._true_energy, self._held.pmp
@@ -116,14 +117,10 @@ class Loop:
         truth = true_energy.take(pmp) if true_energy and is_last else None  # the last reading comes after the end
         reading = watch.read(duration_s / self.speed, on_instant, deadline)
         power = watch.mean_power
-        tally.add(duration_s, self._held, reading, power)
-        tally.counts.energy_too_dim_Wh += self._too_dim_W * duration_s / 3600
-        if tally.counter and reading.energy_Wh is not None:
-            power = tally.counter.add(watch.replied_at, reading.energy_Wh, pmp, upload_s, power)
+        if counter and reading.energy_Wh is not None:
+            power = counter.add(watch.replied_at, reading.energy_Wh, pmp, upload_s, power)
         if true_energy:
-            truth = truth or true_energy.take(pmp)
-            tally.add_truth(*truth)
-            return reading, *truth
+            return reading, *(truth or true_energy.take(pmp))
         return reading, pmp * duration_s, power * duration_s if pmp > 0 else 0.0
 
     def _conclude(self, tally: Tally) -> Score:

@@ -10,6 +10,7 @@ from .integrals import CountedShare
 from .sampling import SampledShare
 from .score import OFF_CURVE, Score
 from .uncertainty import ACCURACY, CURVE, RESOLUTION, SAMPLING
+from .watch import power_of
 
 _COUNTER_MARGIN = 0.01  # beyond twice the readings' own uncertainty, by which a counter may differ from them
 
@@ -37,21 +38,23 @@ class Tally:
         self.counter: CountedShare | None = None
         self._spec, self._simulated = spec, simulated
         self._offered_J = self._power_J = 0.0
-        self._true_offered_J = self._true_drawn_J = 0.0
+        self._logged_offered_J = self._logged_drawn_J = 0.0
         self._volts, self._amps = _Readings(spec.voltage_resolution), _Readings(spec.current_resolution)
         self._accuracy_J = self._peak_J = self._off_curve_J = 0.0
 
-    def add(self, duration_s: float, held: Held, reading: Reading, power: float) -> None:
-        """One update, with its own reading and the mean `power` [W] of all its readings."""
+    def add(self, duration_s: float, held: Held, reading: Reading, offered_J: float, drawn_J: float) -> None:
+        """One update, with its own reading and the energies of its sample, which in a simulation are the truth."""
         counts, spec = self.counts, self._spec
         counts.updates += 1
         counts.duration_s += duration_s
+        self._logged_offered_J += offered_J
+        self._logged_drawn_J += drawn_J
         if held.pmp <= 0:  # in the dark a reading is only noise
             return
-        volts, amps = reading.voltage, reading.current
+        volts, amps, power = reading.voltage, reading.current, power_of(reading)
         self._offered_J += held.pmp * duration_s
         self._power_J += power * duration_s
-        self._peak_J += held.pmp_tolerance * power * duration_s
+        self._peak_J += held.pmp_tolerance * held.pmp * duration_s
         self._volts.add(volts, duration_s)
         self._amps.add(amps, duration_s)
         if spec.accuracy:
@@ -62,17 +65,13 @@ class Tally:
             counts.off_curve_readings += reading.outrun or reading.curve_error > OFF_CURVE
             self._off_curve_J += reading.excess_power * duration_s
 
-    def add_truth(self, offered_J: float, drawn_J: float) -> None:
-        self._true_offered_J += offered_J
-        self._true_drawn_J += drawn_J
-
     def score(self, sampled: SampledShare, timing_s: float) -> Score:
         """`timing_s` is how well the instant of a reply is known."""
         measured = self._measured(sampled, timing_s)
         if not self._simulated:
             return measured
         parts_J = {SAMPLING: 0.0, CURVE: abs(self._off_curve_J)} if self._off_curve_J else {SAMPLING: 0.0}
-        return replace(self._scored(self._true_offered_J, self._true_drawn_J, parts_J), from_readings=measured)
+        return replace(self._scored(self._logged_offered_J, self._logged_drawn_J, parts_J), from_readings=measured)
 
     def _measured(self, sampled: SampledShare, timing_s: float) -> Score:
         if self._offered_J <= 0:

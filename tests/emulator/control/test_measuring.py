@@ -1,5 +1,6 @@
 """Scores from a source's replies alone, for loads whose true share of the power is known in closed form."""
 
+import random
 from dataclasses import replace
 
 import pytest
@@ -44,8 +45,10 @@ def test_a_loss_in_step_with_the_updates_cannot_hide(read_s, phase_s):
 
 
 def test_the_bar_covers_the_truth_nearly_always_and_is_not_merely_wide():
+    draw = random.Random(1)
+
     def wobble(time_s):
-        return 0.999 + 0.001 * (1 if time_s * 1037 % 1 < 0.5 else -1)
+        return draw.uniform(0.998, 1.0)
 
     scores = [play(Metered(wobble), LIGHT, 0.5, duration_s=2, seed=seed)[0] for seed in range(200)]
     errors = [abs(score.mppt_efficiency - 0.999) / score.uncertainty_parts["sampling"] for score in scores]
