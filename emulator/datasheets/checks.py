@@ -2,6 +2,8 @@
 
 from ..errors import InputError
 
+MOST_BYPASS_DIODES = 200
+
 # %/K: outside the first range a value is refused, outside the second it is doubted.
 _COEFFICIENTS = {
     "alpha_isc": ((-0.2, 0.6), (-0.06, 0.2), "A"),
@@ -82,6 +84,19 @@ def doubt_silicon(alpha_isc: float, beta_voc: float, gamma_pmp: float, isc: floa
             "with heat, which in silicon it does not. Check both: are they swapped?"
         )
     return doubts
+
+
+def check_bypass_diodes(count: int) -> None:
+    if not 1 <= count <= MOST_BYPASS_DIODES:
+        raise InputError(f"bypass_diodes must be from 1 to {MOST_BYPASS_DIODES}, usually 3, not {count}.")
+
+
+def check_breakdown(volts: float) -> None:
+    if not 0.5 <= volts <= 100:
+        raise InputError(
+            f"breakdown = {volts:g} V must be one cell's reverse voltage, from 0.5 to 100 V: "
+            "3 to 5.5 V for back-contact cells, and 15 V or more for most others."
+        )
 
 
 def check_low_light(value: float) -> None:

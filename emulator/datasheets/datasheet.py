@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from ..errors import InputError
 from ..json_object import JsonObject
 from . import checks
 from .keys import find_key, unknown_key
-from .technology import technology_named
+from .technology import design_named, technology_named
 from .values import AMPS, CELSIUS, IRRADIANCE, PERCENT, VOLTS, WATTS, cell_count, coefficient, quantity, split_value
 
 _POINT_UNITS = {"voc": VOLTS, "isc": AMPS, "vmp": VOLTS, "imp": AMPS}
@@ -55,6 +56,9 @@ class Datasheet:
     low_light: float | None  # efficiency at 200 W/m2 and 25 degC, as % of that at STC
     half_cut: bool | None  # two half strings in parallel; None leaves it to the cell count
     name: str
+    cell_design: str | None  # perc, topcon, hjt or back-contact, where the technology's name tells
+    bypass_diodes: int | None  # in one module
+    breakdown: float | None  # V, positive: the reverse voltage at which one cell breaks down
     notes: tuple[str, ...] = field(init=False, compare=False, repr=False)
     warnings: tuple[str, ...] = field(init=False, compare=False, repr=False)
 
@@ -168,6 +172,9 @@ def _parse(
         "technology": technology_named(str(given["technology"])) if "technology" in given else None,
         "noct": _noct_row(given, voc, isc),
         "half_cut": _yes_or_no("half_cut", given["half_cut"]) if "half_cut" in given else None,
+        "cell_design": _cell_design(given),
+        "bypass_diodes": _bypass_diodes(given["bypass_diodes"]) if "bypass_diodes" in given else None,
+        "breakdown": _breakdown(given["breakdown"]) if "breakdown" in given else None,
         "name": _name(given) or default_name or f"{vmp * imp:.4g} W module",
         "notes": tuple(notes),
         "warnings": tuple(warnings),
@@ -179,6 +186,28 @@ def _name(given: Mapping[str, object]) -> str:
     if "manufacturer" in given and not name.startswith(maker := " ".join(str(given["manufacturer"]).split())):
         name = f"{maker} {name}".strip()
     return name.encode(errors="replace").decode()  # a command line in another code page holds unwritable characters
+
+
+def _cell_design(given: Mapping[str, object]) -> str | None:
+    if "cell_design" not in given:
+        return design_named(str(given["technology"])) if "technology" in given else None
+    if design := design_named(str(given["cell_design"])):
+        return design
+    raise InputError(f"cell_design must be perc, topcon, hjt or back-contact, not {given['cell_design']!r}.")
+
+
+def _bypass_diodes(value: object) -> int:
+    count, rest = split_value("bypass_diodes", value)
+    if (rest and not re.search("diode|pcs", rest)) or not count.is_integer():
+        raise InputError(f"bypass_diodes must be a whole number, usually 3, not {value!r}.")
+    checks.check_bypass_diodes(int(count))
+    return int(count)
+
+
+def _breakdown(value: object) -> float:
+    volts = abs(quantity("breakdown", value, VOLTS))
+    checks.check_breakdown(volts)
+    return volts
 
 
 def _pvlib_coefficient(alias: str, value: object, reference: float, unit: str, notes: list[str]) -> object:

@@ -30,6 +30,9 @@ _SYNONYMS = {
     "cells": "cells ns ncells ncels cellsinseries seriescells cellcount numberofcells noofcells numcells",
     "half_cut": "halfcut halfcell halfcells",
     "technology": "technology tech celltype celltechnology material",
+    "cell_design": "celldesign",
+    "bypass_diodes": "bypassdiodes diodes ndiode ndiodes numberofdiodes noofdiodes numberofbypassdiodes",
+    "breakdown": "breakdown breakdownvoltage cellbreakdown cellbreakdownvoltage reversebreakdown vbr",
     "name": "name model module modulename modelname",
     "manufacturer": "manufacturer maker brand",
     "alpha_isc": _coefficient_names("alpha", "isc", "ki"),
@@ -80,5 +83,5 @@ def unknown_key(label: str) -> InputError:
         return InputError(f"Unknown datasheet key {label[:60]!r}. Did you mean {guess}?")
     return InputError(
         f"Unknown datasheet key {label[:60]!r}. The keys are voc, isc, vmp, imp, pmp, cells, technology, alpha_isc, "
-        "beta_voc, gamma_pmp, noct, low_light, half_cut, name and manufacturer."
+        "beta_voc, gamma_pmp, noct, low_light, half_cut, bypass_diodes, breakdown, name and manufacturer."
     )

@@ -28,29 +28,49 @@ TECHNOLOGIES = {
 }
 THIN_FILM = "thin-film"  # a datasheet may say no more than this; its figures then decide
 
+# Kinds of crystalline cell. Back contact comes first, since such a cell may be TOPCon or a heterojunction too.
+BACK_CONTACT = "back-contact"
+_DESIGNS = {
+    BACK_CONTACT: r"\b((i|a|t|h|x|p|hp|hi|hti)?bc ?\d?|(back|rear) ?contact(ed)?|interdigitated|maxeon)\b",
+    "hjt": r"\b(hit|hjt|shj|hdt|hetero ?junction)\b",
+    "topcon": r"\b(i|n)?top ?con\b",
+    "perc": r"\b(mono|poly|multi)?per[ctl]\b",
+}
+
 # In order: a heterojunction cell mentions amorphous silicon, and a micromorph one microcrystalline.
 _SPELLINGS = (
-    ("c-si", r"\b(hit|hjt|shj|heterojunction)\b"),
+    ("c-si", _DESIGNS["hjt"]),
     ("c-si", r"\b(a ?si|amorph).*(?<!\bu)(?<!micro)(?<!nano) (mono|c ?si|crystalline)"),
     ("a-si", r"\b(a ?si|amorph|micromorph|u ?c ?si)"),
     ("cdte", r"\b(cd ?te|cadmium)"),
     ("cigs", r"\b(cigs|cis\b|copper)"),
     (THIN_FILM, r"\bthin ?film"),
     ("c-si", r"\b([cmxp]|mc|sc)? ?si\b|\b(si ?)?(mono|poly|multi|efg)|[ck]r[yi]stall|silicon"),
-    ("c-si", r"\b(perc|topcon|ibc|[np] type)\b"),
+    ("c-si", "|".join(_DESIGNS.values())),
+    ("c-si", r"\b([np] ?type|bi ?facial|half ?(cut|cells?)|shingled?)\b"),
 )
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.lower().replace("\u00b5", "u").replace("\u03bc", "u")))
+
+
+@lru_cache(maxsize=256)
+def design_named(text: str) -> str | None:
+    """The kind of crystalline cell that a technology's name tells, if any: perc, topcon, hjt or back-contact."""
+    return next((name for name, pattern in _DESIGNS.items() if re.search(pattern, _words(text))), None)
 
 
 @lru_cache(maxsize=256)
 def technology_named(text: str) -> str | None:
     """The key for a technology as people write it; None if the text says that it is not known."""
-    words = " ".join(re.findall(r"[^\W_]+", text.lower().replace("\u00b5", "u").replace("\u03bc", "u")))
-    if words in ("", "unknown", "not stated", "n a"):
+    words = _words(text)
+    if words in ("", "unknown", "not stated", "notspec", "n a"):
         return None
     for name, pattern in _SPELLINGS:
         if re.search(pattern, words):
             return name
-    raise InputError(f"Unknown technology {text!r}. Use c-si, cdte, cigs or a-si, or leave it out.")
+    raise InputError(f"Unknown technology {text!r}. Use c-si, cdte, cigs or a-si, or a name such as TOPCon.")
 
 
 def guess_technology(thin_film: bool, cell_voc: float | None, current_ratio: float, alpha_isc: float | None) -> str:

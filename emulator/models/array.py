@@ -43,6 +43,8 @@ class Array(Model):
         self.module = module
         self.series = _whole("modules in series", series, MAX_SERIES)
         self.parallel = _whole("strings in parallel", parallel, MAX_PARALLEL)
+        if bypass_diodes is None:
+            bypass_diodes = getattr(module, "bypass_diodes", None)
         diodes = _usual_bypass_diodes(module) if bypass_diodes is None else bypass_diodes
         self.groups_per_module = _whole("bypass diodes", diodes, getattr(module, "cells", None) or MAX_BYPASS_DIODES)
         if not (isinstance(bypass_drop, numbers.Real) and 0.001 <= bypass_drop <= 5):

@@ -35,7 +35,8 @@ class DoubleDiodeModule(Model):
             raise InputError(f"The parameters must be finite and positive (Rs may be 0), not {tuple(self.parameters)}.")
         if not self._single_curve.voc > 0:
             raise InputError(f"Two diodes cannot have been fitted at {self.fitted_at.irradiance:g} W/m2.")
-        for name in ("name", "cells", "technology", "half_cut", "noct_temperature", "notes", "warnings"):
+        build = ("cells", "technology", "half_cut", "bypass_diodes", "breakdown", "back_contact")
+        for name in ("name", *build, "noct_temperature", "notes", "warnings"):
             object.__setattr__(self, name, getattr(self.single, name))
 
     @cached_property

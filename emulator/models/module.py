@@ -12,8 +12,9 @@ from ..constants import THERMAL_VOLTAGE
 from ..curves import DiodeCurve, Parameters
 from ..curves.diode import key_points
 from ..datasheets.assumptions import traits_of
+from ..datasheets.checks import check_breakdown, check_bypass_diodes
 from ..datasheets.datasheet import Datasheet
-from ..datasheets.technology import TECHNOLOGIES
+from ..datasheets.technology import BACK_CONTACT, TECHNOLOGIES
 from ..errors import InputError
 from ..floats import Floats
 from ..interfaces import Model
@@ -68,6 +69,9 @@ class Module(Model):
     notes: tuple[str, ...] = field(default=(), repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
     history: tuple[float, ...] = field(default=(), repr=False, compare=False)  # a search's best cost; not stored
+    bypass_diodes: int | None = None  # as stated; None leaves it to the array
+    breakdown: float | None = None  # V, positive: one cell's reverse breakdown voltage, as stated
+    back_contact: bool = False  # such cells break down at a few volts
 
     def parameters_at(self, irradiance: float = 1000.0, temperature: float = 25.0) -> Parameters:
         """The five parameters at an irradiance [W/m2] and a cell temperature [degC]."""
@@ -116,7 +120,8 @@ class Module(Model):
     ) -> Module:
         """The module that has exactly these parameters at an irradiance [W/m2] and a cell temperature [degC].
 
-        `known` takes a datasheet's other keys: name, cells, technology, alpha_isc, beta_voc, gamma_pmp, noct, half_cut.
+        `known` takes a datasheet's other keys: name, cells, technology, alpha_isc, beta_voc, gamma_pmp, noct,
+        half_cut, bypass_diodes, breakdown.
         """
         check_conditions(irradiance, temperature)
         if irradiance < 1:
@@ -150,6 +155,9 @@ class Module(Model):
             method="parameters",
             notes=traits.notes,
             warnings=traits.warnings,
+            bypass_diodes=sheet.bypass_diodes,
+            breakdown=sheet.breakdown,
+            back_contact=sheet.cell_design == BACK_CONTACT,
         )
 
     def to_dict(self) -> JsonObject:
@@ -159,6 +167,7 @@ class Module(Model):
             "technology": self.technology,
             "cells": self.cells,
             "half_cut": self.half_cut,
+            **{key: value for key in ("bypass_diodes", "breakdown", "back_contact") if (value := getattr(self, key))},
             "noct_temperature": self.noct_temperature,
             "method": self.method,
             "parameters": _checked(self.parameters)._asdict(),
@@ -172,7 +181,7 @@ class Module(Model):
     def from_dict(cls, stored: JsonObject) -> Module:
         kind = _TRANSLATIONS[stored["translation"]["kind"]]
         translation = kind(**{law.name: float(stored["translation"][law.name]) for law in fields(kind)})
-        noct = stored.get("noct_temperature")
+        noct, diodes, breakdown = map(stored.get, ("noct_temperature", "bypass_diodes", "breakdown"))
         module = cls(
             _checked(Parameters(**stored["parameters"])),
             translation,
@@ -185,7 +194,14 @@ class Module(Model):
             method=str(stored.get("method", "auto")),
             notes=tuple(map(str, stored.get("notes", ()))),
             warnings=tuple(map(str, stored.get("warnings", ()))),
+            bypass_diodes=None if diodes is None else int(diodes),
+            breakdown=None if breakdown is None else abs(float(breakdown)),
+            back_contact=bool(stored.get("back_contact")),
         )
+        if module.bypass_diodes is not None:
+            check_bypass_diodes(module.bypass_diodes)
+        if module.breakdown is not None:
+            check_breakdown(module.breakdown)
         if module.cells < 1 or module.technology not in TECHNOLOGIES:
             raise ValueError("its cells or its technology are impossible")
         if module.noct_temperature is not None and not 0 < module.noct_temperature < _HOTTEST:

@@ -23,12 +23,14 @@ _VALUE_FLAGS = (
     (("--vmp", "--vmpp"), "V", "Voltage at maximum power."),
     (("--imp", "--impp"), "A", "Current at maximum power."),
     (("--cells",), "N", "Cell count as printed; half-cut and shingled counts are recognised."),
-    (("--technology",), "NAME", "c-si, cdte, cigs or a-si."),
+    (("--technology",), "NAME", "c-si (or PERC, TOPCon, HJT, IBC), cdte, cigs or a-si."),
     (("--alpha-isc", "--alpha"), "%/K", 'Isc coefficient, or with a unit: "3.18 mA/K".'),
     (("--beta-voc", "--beta"), "%/K", 'Voc coefficient, or with a unit: "-123 mV/K".'),
     (("--gamma-pmp", "--gamma"), "%/K", "Pmp coefficient."),
     (("--noct",), "T[,VOC,ISC,VMP,IMP]", "Nominal operating cell temperature, and that row's points."),
     (("--low-light",), "%", "Efficiency at 200 W/m2 and 25 degC, as % of that at STC."),
+    (("--bypass-diodes",), "N", "Bypass diodes in the module."),
+    (("--breakdown",), "V", "Reverse breakdown voltage of one cell."),
     (("--name",), "TEXT", "The module's name."),
 )
 

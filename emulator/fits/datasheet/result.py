@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from ...curves import DiodeCurve, Parameters
 from ...datasheets.assumptions import Traits
 from ...datasheets.datasheet import Datasheet
+from ...datasheets.technology import BACK_CONTACT
 from ...models.module import AnyTranslation, Module
 
 
@@ -31,6 +32,9 @@ def fitted_module(
         notes=(*traits.notes, *notes),
         warnings=(*traits.warnings, *warnings),
         history=tuple(history),
+        bypass_diodes=sheet.bypass_diodes,
+        breakdown=sheet.breakdown,
+        back_contact=sheet.cell_design == BACK_CONTACT,
     )
 
 
