@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Generator
 
 _FIRST_GUESS = 0.8  # of Voc
-_DEFAULT_STEP = 0.01  # of the highest voltage seen
+_DEFAULT_STEP = 0.01  # of the module's Voc, or where that is unknown, of the highest voltage seen
 _NO_CURRENT = 0.005  # of the highest current seen
 
 
@@ -17,6 +17,9 @@ class HillClimber(ABC):
         self._lowest_voltage = lowest_voltage
         self._highest_voltage = self._highest_current = 0.0
         self.reset()
+
+    def size_for(self, voc: float) -> None:
+        self._step = self._fixed_step = self._fixed_step or _DEFAULT_STEP * voc
 
     def reset(self) -> None:
         self.resume_at(None)
@@ -93,6 +96,9 @@ class GlobalScan:
         self._jump = jump
         self._highest_power = 0.0
         self.reset()
+
+    def size_for(self, voc: float) -> None:
+        self._climber.size_for(voc)
 
     def reset(self) -> None:
         self._climber.reset()

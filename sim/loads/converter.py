@@ -9,6 +9,7 @@ from typing import Protocol
 from ..physics.characteristic import Characteristic
 from ..physics.moving_curve import MovingCurve
 from ..physics.terminals import Load, Terminals
+from .algorithms import GlobalScan, HillClimber
 from .ripple import DEFAULT_RIPPLE_HZ, Ripple
 from .sensors import Sensors
 from .voltage_loop import LOOP_OHMS, VoltageLoop
@@ -65,6 +66,8 @@ class Converter(Load):
 
     def size_for(self, voc: float, isc: float) -> None:
         self._sensors.size_for(voc, isc)
+        if isinstance(self.algorithm, HillClimber | GlobalScan):
+            self.algorithm.size_for(voc)
 
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
         voc = curve.volts[-1]
