@@ -1,6 +1,8 @@
 """A time limit for a library's call that takes none."""
 
+import gc
 import threading
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -17,6 +19,7 @@ def call_within(limit_s: float, call: Callable[[], T], if_late: Callable[[T], No
         try:
             outcome.set_result(call())
         except BaseException as error:
+            _release_locals(error)
             outcome.set_exception(error)
 
     def discard(late: Future[T]) -> None:
@@ -35,3 +38,11 @@ def call_within(limit_s: float, call: Callable[[], T], if_late: Callable[[T], No
         if isinstance(error, TimeoutError):
             raise TimeoutError("no answer") from error
         raise
+
+
+def _release_locals(error: BaseException | None) -> None:
+    """A failed open leaves its socket in the traceback, where it would keep an instrument's only connection."""
+    while error is not None:
+        traceback.clear_frames(error.__traceback__)
+        error = error.__context__
+    gc.collect()  # pyvisa-py's sessions refer to themselves

@@ -1,8 +1,10 @@
 """VXI-11 and HiSLIP through pyvisa-py, over loopback."""
 
+import gc
 import socket
 import struct
 import threading
+import time
 from contextlib import closing
 
 import pytest
@@ -75,3 +77,23 @@ def test_a_hislip_instrument_that_prefers_overlap_puts_nothing_on_standard_outpu
         with pytest.raises(LinkError):
             open_link(address, 30)
     assert (greeted, capsys.readouterr().out) == ([b"HS"], "")
+
+
+def test_an_open_that_fails_after_it_was_given_up_keeps_no_connection(relay):
+    """It would take the place of every later try on an instrument with one connection."""
+    open_link(relay.address, 30).close()  # the slow imports
+    relay.sent.clear()
+    gc.disable()  # a guard that only waits collects rarely
+    try:
+        relay.freeze()
+        with pytest.raises(LinkError):
+            open_link(relay.address, 0.1)
+        for thread in [thread for thread in threading.enumerate() if thread.name == "pvemu link"]:
+            thread.join()
+        relay.restore()
+        give_up_at = time.monotonic() + 20
+        while relay.clients or not relay.sent:
+            assert time.monotonic() < give_up_at
+            time.sleep(0.01)
+    finally:
+        gc.enable()
