@@ -29,7 +29,8 @@ def measure(resource: str, folder: Path) -> None:
         score = run.play(stage)
     due = RATE_HZ * DURATION_S
     detail = f"{score.uploads:,} tables in {DURATION_S} s"
-    report(f"Late updates at {RATE_HZ} a second", 100 * score.late_updates / due, 1, "%", at_most=True, detail=detail)
+    missed = score.late_updates + score.skipped_updates
+    report(f"Late updates at {RATE_HZ} a second", 100 * missed / due, 1, "%", at_most=True, detail=detail)
     drift_s = abs(np.median(lags_s[-RATE_HZ:]) - np.median(lags_s[:RATE_HZ]))
     report("Drift from the first second to the last, of a period", 100 * drift_s * RATE_HZ, 10, "%", at_most=True)
 

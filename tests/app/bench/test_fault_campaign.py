@@ -28,7 +28,8 @@ def short_run(name, folder, faults=()):
     try:
         with run:
             period_s = run.period_s()
-            stage = Stage(MODULE, PointProfile([0, 4 * period_s], [1000, 700]), period_s)
+            length_s = 4.3 * period_s  # four updates, even where a crowded link stretches them
+            stage = Stage(MODULE, PointProfile([0, length_s], [1000, 700]), period_s)
             run.check([stage])
             run.begin(folder)
             run.play(stage)

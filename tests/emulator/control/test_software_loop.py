@@ -45,7 +45,8 @@ class Rig:
 
     def assert_settles(self, irradiance):
         """On the curve by the tenth cycle and at rest there, with no setpoint ever above Voc or Isc."""
-        assert self.play(irradiance, 14).late_updates == 0
+        score = self.play(irradiance, 14.9)  # the loop stretches its cycles at random, by less than 0.9 in 14
+        assert (score.updates, score.late_updates) == (14, 0)
         curve = self.model.curve(irradiance, 25)
         full = np.array([curve.voc, curve.isc])
         volts = np.union1d(np.linspace(0, curve.voc, 1000), curve.voltage(np.linspace(0, curve.isc, 1000)))
