@@ -18,6 +18,7 @@ _LINE = re.compile(rb"[\r\n]*([^\r\n]+)[\r\n]+")
 _MOST_BYTES = 4_000_000  # in one reply
 _MOST_DRAIN_S = 2.0
 _LEAST_QUIET_S = 0.02  # USB adapters hold bytes back for up to 16 ms
+_LEAST_SILENCE_S = 0.002
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,15 @@ class Channel:
         """Send one message that has no answer."""
         if not (text.isascii() and text.isprintable()):
             raise InputError(f"{text[:60]!r} cannot be sent to an instrument: it is not one line of plain ASCII.")
+        end = self.framing.write_end
+        cut_off = end if self._half_written else ""  # or this message would join the broken one
+        self.write_frame((cut_off + text + end).encode("ascii"))
+
+    def write_frame(self, data: bytes) -> None:
+        """Send these bytes as they are, once the gap since the last message has passed."""
         framing = self.framing
         if framing.gap_s:
             self.sleep(self.last_message_s + framing.gap_s - self.clock.now())
-        cut_off = framing.write_end if self._half_written else ""  # or this message would join the broken one
-        data = (cut_off + text + framing.write_end).encode("ascii")
         self._half_written = True
         try:
             self._wait(framing.timeout_s, self.link.write, data)
@@ -106,6 +111,28 @@ class Channel:
         except LinkError as error:
             raise self._failed(text, error) from error
         self._answered(text, data[:count].decode("latin-1"))
+        return answer
+
+    def query_frame(self, request: bytes, length: Callable[[bytes], int], parse: Callable[[bytes], T]) -> T:
+        """Send a binary question. `length` gives that of the answer, as far as its first bytes tell."""
+        question = request.hex(" ")
+        if self._recalled and question in self._recalled:
+            return parse(bytes.fromhex(self._recalled[question]))
+        self.settle()
+        self.in_doubt = True
+        try:
+            # Such frames are set apart by silence, and what arrives unasked is no answer to this one.
+            self.drain(max(self.last_message_s + self.framing.gap_s - self.clock.now(), _LEAST_SILENCE_S))
+            self.write_frame(request)
+            deadline_s = self.clock.now() + self.framing.timeout_s
+            while len(self._received) < length(self._received):
+                self._receive_by(deadline_s, self.framing.timeout_s)
+            reply, self._received = self._received, b""
+            self.last_message_s = self.clock.now()
+            answer = parse(reply)
+        except LinkError as error:
+            raise self._failed(question, error) from error
+        self._answered(question, reply.hex())
         return answer
 
     @contextmanager
