@@ -9,9 +9,10 @@ from .doubts import counter_doubt
 from .integrals import CountedShare
 from .sampling import SampledShare
 from .score import OFF_CURVE, Score
-from .uncertainty import ACCURACY, CURVE, RESOLUTION, SAMPLING
+from .uncertainty import ACCURACY, CURVE, RESOLUTION, RIPPLE, SAMPLING
 from .watch import power_of
 
+_UNSEEN_RIPPLE = 0.05  # peak share of the voltage, as on a single-phase inverter
 _COUNTER_MARGIN = 0.01  # beyond twice the readings' own uncertainty, by which a counter may differ from them
 
 
@@ -89,6 +90,8 @@ class Tally:
         parts_J = {SAMPLING: sampling * self._offered_J, RESOLUTION: steps_J / 2}
         if self._peak_J or self._off_curve_J:
             parts_J[CURVE] = abs(self._peak_J) + abs(self._off_curve_J)
+        if self._spec.metering == "product":  # mean V times mean I is above the mean power, where the two ripple
+            parts_J[RIPPLE] = _UNSEEN_RIPPLE**2 / 2 * self._offered_J
         if self._spec.accuracy:
             parts_J[ACCURACY] = self._accuracy_J
         score = self._scored(self._offered_J, share * self._offered_J, parts_J)

@@ -8,6 +8,7 @@ SAMPLING = "sampling"  # independent between rows, and shrinks with time; every 
 RESOLUTION = "resolution"
 CURVE = "curve"
 ACCURACY = "accuracy"
+RIPPLE = "ripple"
 
 
 class Estimate(NamedTuple):

@@ -50,7 +50,8 @@ class Watch:
         if upload_s:  # one slow upload is no slow link
             upload_s, self._last_upload_s = min(upload_s, self._last_upload_s), upload_s
         self._busy_s = spec.min_period_s if spec.kind == "software" else self.read_s + upload_s
-        self._crowded = 2 * self._busy_s > self._period_s
+        # A slow whole reading would also bunch the random ones up behind it, always at the same phase.
+        self._crowded = max(2 * self._busy_s, 5 * self.read_s) > self._period_s
         if not self._crowded or pmp <= 0:
             return 0.0
         if self._stretched % BLOCK_READINGS == 0:
