@@ -58,7 +58,7 @@ def test_mains_ripple_costs_its_mean_over_a_cycle(module_file, source):
 
 
 def test_a_four_parameter_source_is_scored_against_its_true_peak(module_file):
-    score, _ = settled_score(module_file, "perturb-observe:step=1", 20, "sim:chroma-62000h-s", series=4)
+    score, _ = settled_score(module_file, "perturb-observe:step=1", 120, "sim:chroma-62000h-s", series=4)
     assert 0.99 < score.mppt_efficiency <= 1
     assert_covered(score)
     parts = score.as_measured.uncertainty_parts
@@ -94,7 +94,7 @@ def test_stairs_coarser_than_the_tracker_give_no_pass(module_file):
 
 
 def test_a_dim_row_scores_the_same_before_and_after_a_bright_one(module_file, tmp_path):
-    flags = {"load": "perturb-observe:bits=10,noise=1e-3", "settle": 10, "measure": 60, "rate": 1}
+    flags = {"load": "perturb-observe:bits=10,noise=1e-3", "settle": 10, "measure": 400, "rate": 1}
     first = mppt_test("static", module_file, source="sim", levels="5", out=tmp_path / "a", **flags).rows[0]
     after = mppt_test("static", module_file, source="sim", levels="100,5", out=tmp_path / "b", **flags).rows[1]
     assert first.mppt_efficiency == pytest.approx(after.mppt_efficiency, abs=0.007)  # the sensors' noise differs
