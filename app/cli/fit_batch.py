@@ -30,7 +30,9 @@ def _without_cycle_collection() -> Iterator[None]:
 
 
 @_without_cycle_collection()
-def fit_batch(source: str, method: str, seed: int, as_printed: bool, output: str | None, as_json: bool) -> None:
+def fit_batch(
+    source: str, separator: str | None, method: str, seed: int, as_printed: bool, output: str | None, as_json: bool
+) -> None:
     if as_json and not output:
         raise InputError("--batch with --json needs -o OUT.csv for the results.")
     if output and is_same_file(source, output):
@@ -38,7 +40,7 @@ def fit_batch(source: str, method: str, seed: int, as_printed: bool, output: str
     if output and output.lower().endswith((".xls", ".ods", ".json")):
         raise InputError(f"The results of --batch are a table: end {output} in .csv or .xlsx.")
     with console.progress("Reading"):
-        entries, warnings = (library_entries(), []) if source.lower() == "cec" else read_entries(source)
+        entries, warnings = (library_entries(), []) if source.lower() == "cec" else read_entries(source, separator)
     with console.progress("Fitting", len(entries)) as update:
         results = fit_entries(entries, method, seed, as_printed, lambda n: update(n, f"{n} of {len(entries)}"))
     if output:

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..floats import Floats
 from .delimited import cut_column, find_separator, join_quoted_lines, named_separator, split_record
 from .numbers import evident_decimal, likely_decimal, parse_number, parse_numbers
-from .text import decode, read_bytes
+from .text import Warn, decode, read_bytes
 from .workbook import is_workbook, read_sheets, too_many_rows
 
 __all__ = ["Grid", "grid_from_text", "read_grids"]
@@ -92,15 +92,16 @@ def read_grids(
     words: Collection[str] = (),
     max_rows: int | None = None,
     separator: str | None = None,
+    warn: Warn = None,
 ) -> list[Grid]:
     """One grid for a text file, or one for each sheet that holds anything.
 
-    `words` is as for `read_text`. `separator` is the user's --separator: a character or its name.
+    `words` and `warn` are as for `read_text`. `separator` is the user's --separator: a character or its name.
     """
     separator = None if separator is None else named_separator(separator)
     data = read_bytes(path, max_bytes)
     if not is_workbook(data):
-        text = decode(data, str(path), words)
+        text = decode(data, str(path), words, warn)
         del data
         if max_rows is not None and text.count("\n") > max_rows:
             raise too_many_rows(str(path), max_rows)

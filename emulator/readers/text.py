@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from ..errors import InputError
@@ -25,6 +25,8 @@ _BINARIES = {
 }
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1254")
 _SAMPLE_BYTES = 1 << 16
+
+Warn = Callable[[str], object] | None
 
 
 def read_bytes(path: str | Path, max_bytes: int) -> bytes:
@@ -50,15 +52,16 @@ def read_bytes(path: str | Path, max_bytes: int) -> bytes:
     return data
 
 
-def read_text(path: str | Path, max_bytes: int, words: Collection[str] = ()) -> str:
+def read_text(path: str | Path, max_bytes: int, words: Collection[str] = (), warn: Warn = None) -> str:
     """The text of a file, with every line ending as "\\n" and no byte-order mark.
 
-    `words` are lower-case words that the file may hold. They tell one legacy code page from another.
+    `words` are lower-case words that the file may hold. They tell one legacy code page from another. Where they do not,
+    and it has to be guessed, `warn` is told: a caller that keeps names from the file should pass that on.
     """
-    return decode(read_bytes(path, max_bytes), str(path), words)
+    return decode(read_bytes(path, max_bytes), str(path), words, warn)
 
 
-def decode(data: bytes, name: str, words: Collection[str] = ()) -> str:
+def decode(data: bytes, name: str, words: Collection[str] = (), warn: Warn = None) -> str:
     """As `read_text`, for bytes already read. `name` is for messages."""
     for magic, kind in _BINARIES.items():
         if data.startswith(magic) and (magic != b"MATLAB " or b"MAT-file" in data[:32]):
@@ -69,7 +72,7 @@ def decode(data: bytes, name: str, words: Collection[str] = ()) -> str:
         try:
             text = data.decode("utf-8")
         except UnicodeDecodeError:
-            text = data.decode(_code_page(data, words), errors="replace")
+            text = data.decode(_code_page(data, words, warn), errors="replace")
     # Loggers leave runs of NUL after a power cut, DOS ends a file with Ctrl-Z, and joined files repeat their marks.
     sample = re.sub("\0{8,}", "", text[:_SAMPLE_BYTES]).rstrip("\0\x1a")
     if len(re.findall("[\0-\x08\x0e-\x1a]", sample)) > 0.02 * len(sample):
@@ -100,7 +103,7 @@ def _wide_encoding(data: bytes) -> str | None:
     }.get((zeros[0], zeros[1], zeros[2], zeros[3]))
 
 
-def _code_page(data: bytes, words: Collection[str]) -> str:
+def _code_page(data: bytes, words: Collection[str], warn: Warn) -> str:
     sample = b"\n".join(line for line in data[:_SAMPLE_BYTES].splitlines() if not line.isascii())
     if data.startswith(codecs.BOM_UTF8):
         return "utf-8"
@@ -114,4 +117,7 @@ def _code_page(data: bytes, words: Collection[str]) -> str:
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
-    return best.encoding if best else "cp1252"
+    page = best.encoding if best else "cp1252"
+    if warn:
+        warn(f"The file's encoding had to be guessed ({page}). If a name looks wrong, save the file as UTF-8.")
+    return page

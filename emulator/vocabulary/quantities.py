@@ -33,6 +33,12 @@ SUMMARY = word_list(
     "max min maximum minimum circuit"
 )
 
+_TOTALS = word_list(
+    "total totals totale totaal subtotal sum summe suma somme gesamt mean average avg mittelwert median std stdev "
+    "count max min maximum minimum итого 合计 合計"
+)
+_BESIDE_TOTALS = word_list("grand sub all of row rows module modules point points dev")
+
 UNSPACED = tuple(word for word in VOLTAGE | CURRENT | DENSITY | IRRADIANCE | TEMPERATURE | AREA if word >= "\u3000")
 
 # Words, parts of words and loggers' abbreviations, to find in `spaced_words`.
@@ -77,3 +83,9 @@ def word_set(text: str) -> set[str]:
         inside = [word for word in UNSPACED if word in token] if not token.isascii() else []
         found.update(inside or [token])
     return found
+
+
+def is_total(cell: str) -> bool:
+    """Whether a cell names a row of totals, as "Grand total:" does and "Total Energie TE1300" does not."""
+    found = set(tokens(cell[:80]))
+    return bool(found & _TOTALS) and found <= _TOTALS | _BESIDE_TOTALS

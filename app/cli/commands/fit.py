@@ -16,6 +16,7 @@ from .. import console
 from ..fit_batch import fit_batch
 from ..fit_output import print_fits, summary
 from ..options import together
+from ..options.separator import separator_option
 
 _VALUE_FLAGS = (
     (("--voc",), "V", "Open-circuit voltage at STC."),
@@ -50,6 +51,7 @@ _value_options = together(
 @click.option("--as-printed", is_flag=True, help="pso and harmony: the paper's objective, without dP/dV = 0.")
 @click.option("--compare", is_flag=True, help="Set all methods side by side.")
 @click.option("--batch", metavar="FILE|cec", help="Fit every row of a CSV or xlsx file, or the CEC library.")
+@separator_option
 @click.option("--plot", metavar="FILE", help="Draw curves and convergence (.png, .svg or .pdf).")
 @click.option("-o", "--output", metavar="FILE", help="Save the model as JSON; with --batch, CSV or xlsx.")
 @console.json_option
@@ -60,6 +62,7 @@ def command(
     as_printed: bool,
     compare: bool,
     batch: str | None,
+    separator: str | None,
     plot: str | None,
     output: str | None,
     as_json: bool,
@@ -80,12 +83,14 @@ def command(
     values = {key: value for key, value in flags.items() if value is not None}
     if as_printed and not compare and method not in ("pso", "harmony"):
         raise InputError("--as-printed needs --method pso or --method harmony.")
+    if separator is not None and batch is None:
+        raise InputError("--separator is for the table of --batch.")
     if batch is not None:
         if module or values or compare or plot:
             raise InputError(
                 "--batch takes its modules from the table: leave out MODULE, values, --compare and --plot."
             )
-        fit_batch(batch, method or "auto", seed, as_printed, output, as_json)
+        fit_batch(batch, separator, method or "auto", seed, as_printed, output, as_json)
         return
 
     subject = _subject(module, values, refit=compare or method is not None)

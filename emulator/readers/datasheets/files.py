@@ -18,8 +18,9 @@ _ASSIGNMENT = re.compile(r"""\s*([^=#\s][^=]*?)\s*=\s*([^\s#].*?)(\s+#.*)?\s*"""
 def read_datasheet(path: str | Path) -> Datasheet:
     """The datasheet in a TOML, JSON or .PAN file. Without a name of its own, it takes the file's."""
     is_pan_file = Path(path).suffix.lower() == ".pan"
+    warnings: list[str] = []
     try:
-        text = read_text(path, _MAX_BYTES)
+        text = read_text(path, _MAX_BYTES, warn=warnings.append)
     except InputError:
         if not (is_pan_file and Path(path).is_file()):
             raise
@@ -30,7 +31,7 @@ def read_datasheet(path: str | Path) -> Datasheet:
         if is_pan_file:
             raise InputError("This is not a PVsyst text file. Export it again from PVsyst 6.40 or later.")
         values = _json(text) if text.lstrip().startswith("{") or Path(path).suffix.lower() == ".json" else _toml(text)
-        return Datasheet.from_items(values.items(), default_name=Path(path).stem)
+        return Datasheet.from_items(values.items(), warnings=warnings, default_name=Path(path).stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

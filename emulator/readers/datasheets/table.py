@@ -1,7 +1,7 @@
 """Many datasheets in one CSV file or workbook: a module in each row or, as manufacturers print them, each column."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from ...datasheets.datasheet import Datasheet
 from ...datasheets.entry import Entry
 from ...datasheets.keys import find_key, similar_key
 from ...errors import InputError
+from ...vocabulary.quantities import is_total
 from ..delimited import plain_text as without_guard
 from ..grid import Grid, read_grids
 from .library import library_datasheet, library_names
@@ -20,25 +21,30 @@ _REQUIRED = ("voc", "isc", "vmp", "imp")
 _TEXTS = ("name", "manufacturer", "technology", "half_cut")
 _NAME_LIKE = re.compile(r"(module?|model|part|product|panel)?[ _-]?(type?|name|number|no\.?|id|sku)?", re.IGNORECASE)
 _NOTHING = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "na", "nan", "none", "null")
+_NOCT_POINTS = {f"noct_{key}" for key in _REQUIRED}
+_CEC_WORD = re.compile(r"^(nameplate|average(?= noct))\s+", re.IGNORECASE)
+_SANDIA = {"isco": "isc", "voco": "voc", "impo": "imp", "vmpo": "vmp"}
+_SANDIA |= {"aisc": "alpha_isc (1/K)", "bvoco": "beta_voc (V/K)"}
 
 
 def library_entries() -> list[Entry]:
     return [Entry(str(number), name, library_datasheet(name)) for number, name in enumerate(library_names(), 1)]
 
 
-def read_entries(path: str | Path) -> tuple[list[Entry], list[str]]:
+def read_entries(path: str | Path, separator: str | None = None) -> tuple[list[Entry], list[str]]:
     """Every module of a table, a bad one with its reason, and the warnings about the table as a whole."""
     entries: list[Entry] = []
     warnings: list[str] = []
-    grids = read_grids(path, _MAX_BYTES)
+    grids = read_grids(path, _MAX_BYTES, separator=separator, warn=warnings.append)
     for grid in grids:
         if len(grid.rows) > _MAX_MODULES:
             raise InputError(f"{path} has more than {_MAX_MODULES} rows. Split it.")
         sheet = f"{grid.name} " if len(grids) > 1 else ""
         if table := _locate(grid):
             header, records = table
-            _check_header(path, _with_name(header), warnings)
-            entries += _entries(grid, header, [(sheet + place, cells) for place, cells in records])
+            labels = _used_labels(path, header, warnings)
+            records = [(sheet + place, cells) for place, cells in records if cells != header]
+            entries += _entries(grid, labels, len(header), records, warnings)
         else:
             warnings.append(f"The sheet {grid.name!r} has no table of modules and was left out.")
     if not entries:
@@ -51,8 +57,13 @@ def read_entries(path: str | Path) -> tuple[list[Entry], list[str]]:
     return entries, warnings
 
 
-def _keys(labels: Sequence[str]) -> list[str | None]:
-    return [found[0] if (found := find_key(label)) else None for label in labels]
+def _in_our_words(label: str) -> str:
+    """For the headings of the CEC's and Sandia's own lists."""
+    return _SANDIA.get(label.lower()) or _CEC_WORD.sub("", label)
+
+
+def _keys(labels: Iterable[str]) -> list[str | None]:
+    return [found[0] if (found := find_key(_in_our_words(label))) else None for label in labels]
 
 
 def _locate(grid: Grid) -> tuple[list[str], list[tuple[str, list[str]]]] | None:
@@ -77,24 +88,27 @@ def _with_name(header: list[str]) -> list[str]:
     return ["name" if index == found[0] else label for index, label in enumerate(header)]
 
 
-def _check_header(path: str | Path, header: list[str], warnings: list[str]) -> None:
+def _used_labels(path: str | Path, header: list[str], warnings: list[str]) -> dict[int, str]:
+    """By column. The others are named in a warning, unless one seems to be a misspelt key."""
+    header = _with_name(header)
     keys = _keys(header)
-    unknown = [label for label, key in zip(header, keys, strict=True) if label and key is None]
-    for label in unknown:
-        guess = similar_key(label, cutoff=0.8)
+    for label, key in zip(header, keys, strict=True):
+        guess = similar_key(label, cutoff=0.8) if label and not key else None
         if guess and guess not in (*keys, "name", "manufacturer", "pmp"):
             raise InputError(f"{path}: unknown column {label!r}. Did you mean {guess}? Correct it or remove it.")
-    if unknown:
-        warnings.append(f"These columns are not datasheet keys and were not used: {', '.join(unknown[:30])}.")
+    unused = {None} if set(keys) >= _NOCT_POINTS else {None, *_NOCT_POINTS}  # the CEC lists two of the four
+    if others := [" ".join(label.split()) for label, key in zip(header, keys, strict=True) if label and key in unused]:
+        warnings.append(f"These columns were not used: {', '.join(others[:30])}.")
+    return {index: _in_our_words(header[index]) for index, key in enumerate(keys) if key not in unused}
 
 
-def _entries(grid: Grid, header: list[str], records: list[tuple[str, list[str]]]) -> Iterator[Entry]:
-    named = _with_name(header)
-    keys = _keys(named)
-    labels = {index: named[index] for index, key in enumerate(keys) if key}
+def _entries(
+    grid: Grid, labels: dict[int, str], width: int, records: list[tuple[str, list[str]]], warnings: list[str]
+) -> Iterator[Entry]:
+    keys = dict(zip(labels, _keys(labels.values()), strict=True))
     first = True
     for place, cells in records:
-        if not any(cells) or cells == header or cells[0].startswith("# ") or cells[0] == "[0]":  # SAM's variable names
+        if not any(cells) or cells[0].startswith("# ") or cells[0] == "[0]":  # SAM's variable names
             continue
         given = {index: cell for index, cell in enumerate(cells) if index in labels and cell}
         numeric = {index: cell for index, cell in given.items() if keys[index] not in _TEXTS}
@@ -104,14 +118,26 @@ def _entries(grid: Grid, header: list[str], records: list[tuple[str, list[str]]]
             labels |= with_units
             continue
         name = next((without_guard(cell) for index, cell in given.items() if keys[index] == "name"), "")
+        if is_total(title := name or next(filter(None, cells))):
+            warnings.append(f'Left out {place}: "{title}" is no module.')
+            continue
         items = [(labels[index], _value(grid, keys[index], cell)) for index, cell in given.items()]
         try:
-            if any(cells[len(header) :]):
+            if any(cells[width:]):
                 raise InputError("The row has more cells than the header. Is there an unquoted comma in it?")
-            sheet = Datasheet.from_items(items)
+            sheet = _datasheet(items)
             yield Entry(place, sheet.name, sheet)
         except InputError as error:
             yield Entry(place, name, error)
+
+
+def _datasheet(items: list[tuple[str, str | float | None]]) -> Datasheet:
+    """Public lists hold slips, such as the air's 20 degC for NOCT. That figure is not worth losing the module for."""
+    try:
+        return Datasheet.from_items(items)
+    except InputError as error:
+        others = [item for item in items if not str(_keys(item[:1])[0]).startswith("noct")]
+        return Datasheet.from_items(others, warnings=[f"NOCT was not used. {error}"])
 
 
 def _value(grid: Grid, key: str | None, cell: str) -> str | float | None:

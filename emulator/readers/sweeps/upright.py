@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ...vocabulary.spelling import fold
+from ...vocabulary.quantities import is_total
 from ...vocabulary.units import parse_unit
 from ..delimited import SPACES
 from ..grid import Grid
 from ..numbers import parse_numbers
-from . import words
 from .block import Block, Column, check_curve_count
 from .headings import Headings, find_headings
 from .labels import read_label
@@ -135,7 +134,7 @@ class UprightTables:
         kind = self._kinds[row]
         if not kind.numbers & keys or kind.words & keys:
             return False
-        return not any(fold(self._rows[row][index]).strip(": ") in words.TOTALS for index in kind.words)
+        return not any(is_total(self._rows[row][index]) for index in kind.words)
 
     def _starts_again(self, taken: list[int], row: int, index: int) -> bool:
         """Whether a column, here, does not go on in the direction that it has had."""

@@ -21,7 +21,6 @@ SYMBOL_ENDINGS = ASIDE | word_list(
     "fwd rev for bias app source sense bus solar"
 )
 CURVE_ID = word_list("curve sweep scan trace run direction pixel device sample module id kurve messung curva courbe")
-TOTALS = word_list("total totals sum summe gesamt mean average avg mittelwert median std stdev count max min")
 
 # These tell a legacy code page from the others.
 FOREIGN = (*UNSPACED, "напряжение", "напруга", "ток", "ρεύμα", "napięcie", "prąd", "napětí")

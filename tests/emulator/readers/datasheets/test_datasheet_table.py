@@ -1,9 +1,12 @@
+from pathlib import Path
+
 import openpyxl
 import pytest
 
-from pvemu.emulator import Datasheet, InputError
+from pvemu.emulator import Datasheet, InputError, read_datasheet
 from pvemu.emulator.readers.datasheets.table import read_entries
 
+SAMPLES = Path(__file__).parents[1] / "samples"
 CLEAN = """name,voc,isc,vmp,imp,cells,beta_voc
 Müller,32.9,8.21,26.3,7.61,54,-0.374
 Big,49.5,13.847,41.65,12.965,144,
@@ -80,3 +83,35 @@ def test_other_columns_are_named(read):
 def test_bad_tables_are_refused(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("name", ["cec-headings", "cec-after-renaming", "sandia-headings", "noct-20"])
+def test_the_public_lists_own_headings(name):
+    [entry], _ = read_entries(SAMPLES / f"{name}.csv")
+    sheet = entry.sheet
+    assert (sheet.name, sheet.points) == ("Birch BX-300", (39.9, 9.7, 32.6, 9.2))
+    assert any("NOCT was not used" in warning for warning in sheet.warnings) == (name == "noct-20")
+    if name.startswith("cec"):
+        assert (sheet.noct.temperature, sheet.alpha_isc, sheet.beta_voc, sheet.gamma_pmp) == (45.5, 0.05, -0.29, -0.39)
+
+
+def test_sandias_coefficients_have_their_own_units(read):
+    [entry], _ = read("Name,Isco,Voco,Impo,Vmpo,Aisc,Aimp,Bvoco,Mbvoc,Bvmpo\nA,9.7,40,9.2,32.6,0.0005,0,-0.12,0,-0.13")
+    assert (entry.sheet.alpha_isc, entry.sheet.beta_voc) == pytest.approx((0.05, -0.3))
+
+
+@pytest.mark.parametrize("title", ["Total", "TOTAL:", "Grand total", "Summe", "Average", "Total (2 modules)"])
+def test_a_row_of_totals_is_no_module(read, title):
+    entries, warnings = read(CLEAN.replace("Big", "Total Energie TE1300") + f"{title},82.4,22.057,67.95,20.575,198,\n")
+    assert [entry.name for entry in entries] == ["Müller", "Total Energie TE1300"]
+    assert warnings == [f'Left out line 4: "{title}" is no module.']
+
+
+def test_a_separator_can_be_given(tmp_path):
+    (tmp_path / "list").write_text(CLEAN.replace(",", "~"), "utf-8")
+    assert [entry.sheet for entry in read_entries(tmp_path / "list", "~")[0]] == SHEETS
+
+
+def test_a_guessed_encoding_is_told(read):
+    assert "encoding had to be guessed" in read(CLEAN.replace("Müller", "柏板"), "gbk")[1][0]
+    assert "encoding had to be guessed" in read_datasheet(SAMPLES / "gbk-name.toml").warnings[0]
