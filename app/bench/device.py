@@ -3,11 +3,24 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from ...emulator.errors import InputError
 from ...emulator.interfaces import STC, Model
 from ...emulator.models.array import Array
+from .connect import is_simulated
+from .settings import Settings
 
 if TYPE_CHECKING:
     from ...sim import Load
+
+
+def on_its_plant(settings: Settings, load: str | None = None) -> "Load":
+    from ...sim import make_load
+
+    if not is_simulated(settings.source):
+        raise InputError(
+            f"A plant is for `sim` only. For {settings.source}, leave it out or give it to `pvemu sim serve`."
+        )
+    return make_load(load or settings.load, settings.seed, plant=settings.plant)
 
 
 def size_sensors(device: "Load", models: Iterable[Model]) -> None:

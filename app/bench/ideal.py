@@ -32,7 +32,7 @@ class IdealConnection(Connection):
     def __init__(self, settings: Settings) -> None:
         if settings.driver or settings.options or settings.wire_log:
             raise InputError("sim:ideal is no instrument. Leave out --driver, --set, --channel and --wire-log.")
-        self.instrument = IdealSource(make_load(settings.load, settings.seed))
+        self.instrument = IdealSource(make_load(settings.load, settings.seed, plant=settings.plant))
         self.role, self.driver, self.clock, self.simulated, self.warnings = "source", "none", VirtualClock(), None, ()
         self.guards_word, self._orders = "", None
 

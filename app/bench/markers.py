@@ -32,6 +32,7 @@ def allowed_keywords(markers: list[Flags], bench: Flags) -> dict[str, Any]:
     keywords.pop("source", None)
     if not is_simulated(str(bench["source"])):
         keywords.pop("load", None)  # the real device under test takes its place
+        keywords.pop("plant", None)
         _refuse_other_wiring(keywords, bench)
     return keywords
 

@@ -24,7 +24,7 @@ from ...emulator.errors import InputError, Interrupted
 from ...emulator.interfaces import Source
 from ...emulator.windows import keep_awake, on_console_close
 from .connect import Connection, Teller, connect
-from .device import size_sensors
+from .device import on_its_plant, size_sensors
 from .folder import REPORT, RunFolder
 from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
 from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
@@ -240,7 +240,7 @@ class Run:
             settings.source,
             driver=settings.driver,
             options=settings.options,
-            load=settings.load,
+            load=settings.load if settings.plant is None else on_its_plant(settings),
             seed=settings.seed,
             faults=self._faults,
             wire_log=settings.wire_log,
@@ -273,7 +273,8 @@ class Run:
 
     def _slow_the_default_tracker(self) -> None:
         load = f"perturb-observe:rate={1 / (CYCLES_PER_TRACKER_STEP * self.source.spec.min_period_s):.2g}"
-        cast("SimulatedSource[SimulatedOutput]", self.connection.simulated).load = load
+        twin = cast("SimulatedSource[SimulatedOutput]", self.connection.simulated)
+        twin.load = load if self.settings.plant is None else on_its_plant(self.settings, load)
         self.remark([f"The simulated tracker is slowed to suit this supply, as by --load {load}."])
 
     def _publish(self, sample: Sample) -> None:

@@ -25,6 +25,7 @@ class Settings:
     speed: float | Literal["max"] | None = optional()
     seed: int = 0
     wire_log: str | Path | None = optional()
+    plant: str | None = optional()  # PLANT text; simulation only
 
     def __post_init__(self) -> None:
         for name in ("max_voltage", "max_current", "rate", "tracker_rate", "speed"):

@@ -47,6 +47,7 @@ def earlier_part(request: TestRequest) -> EarlierPart:
         "rows": earlier.test.plan == _as_stored(request.plan.fingerprint()),
         "module": earlier.model == _as_stored(request.model.to_dict()),
         "--load": before.load == now.load,
+        "--plant": before.plant == now.plant,
         "--rate": before.rate == now.rate,
     }
     for what in (what for what, equal in same.items() if not equal):

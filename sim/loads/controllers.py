@@ -58,7 +58,7 @@ class UserController:
 
 
 class Stepping:
-    """Starts a tracker at open circuit once there is light, hands its voltage to the inner loop, and stops it at dusk."""
+    """Starts a tracker at open circuit, hands its voltage to the inner loop, and stops it at dusk."""
 
     sees_ripple = False
 

@@ -11,9 +11,12 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Protocol, cast
 
-from ...emulator.errors import InputError
+from ...emulator.errors import InputError, PvemuError
 
-_CONTRACT = "step(self, voltage, current) that returns the voltage to hold"
+_CONTRACT = "step(self, voltage, current) that returns the voltage to hold, or control(self, sensors)"
+_METHODS = ("step", "control", "draw")
+_STEPS_FOR_A_HINT = 5
+_WELL_ABOVE_A_DUTY = 3.0  # V
 
 
 class _Stepper(Protocol):
@@ -28,29 +31,43 @@ class UserAlgorithm:
         self._name = type(algorithm).__name__
         if not callable(getattr(algorithm, "step", None)):
             raise InputError(f"{self._name} cannot be a load: it needs a method {_CONTRACT}.")
-        code = getattr(inspect.unwrap(self._algorithm.step), "__code__", None)
-        self._file: str = code.co_filename if code else self._name
-        self._line: int | None = code.co_firstlineno if code else None
+        self._file, self._line = origin_of(inspect.unwrap(self._algorithm.step), self._name)
+        self._odd_steps = 0  # how many there were, while every result looked like a duty cycle or a count; else -1
+        self._highest_voltage = 0.0
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if self._odd_steps < _STEPS_FOR_A_HINT or self._highest_voltage < _WELL_ABOVE_A_DUTY:
+            return ()
+        return (
+            f"{self._name}.step must return a voltage, but every result was from 0 to 1, or above the open-circuit "
+            "voltage. If it is a duty cycle, name the method control(self, sensors) and return a fraction: it then "
+            "drives a converter, which --plant chooses.",
+        )
 
     def reset(self) -> None:
         if hasattr(self._algorithm, "reset"):
-            with _blame(self._file, f"{self._name}.reset", self._line):
+            with blamed(self._file, f"{self._name}.reset", self._line):
                 self._algorithm.reset()
 
     def step(self, voltage: float, current: float) -> float:
-        stdout, sys.stdout = sys.stdout, sys.stderr  # as _blame does, without its cost on every step
+        stdout, sys.stdout = sys.stdout, sys.stderr  # as blamed does, without its cost on every step
         try:
             target = self._algorithm.step(voltage, current)
         except (Exception, SystemExit) as error:
-            raise _explain(error, self._file, self._call(voltage, current), self._line) from error
+            raise explained(error, self._file, self._call(voltage, current), self._line) from error
         finally:
             sys.stdout = stdout
+        if self._odd_steps >= 0 and isinstance(target, float | int):
+            self._highest_voltage = max(self._highest_voltage, voltage)
+            is_odd = 0 <= target <= 1 or target > self._highest_voltage
+            self._odd_steps = self._odd_steps + 1 if is_odd else -1
         if type(target) is float and math.isfinite(target):
             return target
         is_number = isinstance(target, float | numbers.Real) and not isinstance(target, bool)
         if not (is_number and abs(target) <= sys.float_info.max and math.isfinite(target)):
             raise InputError(
-                f"{_place(self._file, self._line)}: {self._call(voltage, current)} returned {target!r:.40}. "
+                f"{place(self._file, self._line)}: {self._call(voltage, current)} returned {target!r:.40}. "
                 "It must return the voltage to hold, as a finite number."
             )
         return float(target)
@@ -77,16 +94,22 @@ def takes(kind: type[object], keyword: str) -> bool:
     return keyword in parameters or any(each.kind is each.VAR_KEYWORD for each in parameters.values())
 
 
-def instantiate(kind: type[object], path: Path, arguments: Mapping[str, object], rate: float) -> UserAlgorithm:
+def instantiate(kind: type[object], path: Path, arguments: Mapping[str, object], rate: float) -> object:
     """A constructor that has a parameter `rate` is told the rate [Hz]."""
-    with _blame(str(path), f"making a {kind.__name__}"):
+    with blamed(str(path), f"making a {kind.__name__}"):
         told = {"rate": rate} if "rate" in inspect.signature(kind.__init__).parameters else {}
-        instance = kind(**told, **arguments)
-    return UserAlgorithm(instance)
+        return kind(**told, **arguments)
+
+
+def origin_of(method: object, otherwise: str) -> tuple[str, int | None]:
+    """Its file and first line."""
+    code = getattr(method, "__code__", None)
+    return (code.co_filename, code.co_firstlineno) if code else (otherwise, None)
 
 
 def _candidates(module: types.ModuleType) -> str:
-    names = [name for name, value in vars(module).items() if inspect.isclass(value) and hasattr(value, "step")]
+    classes = {name: value for name, value in vars(module).items() if inspect.isclass(value)}
+    names = [name for name, kind in classes.items() if name != "Load" and any(hasattr(kind, m) for m in _METHODS)]
     if names:
         return f"Write FILE.py:CLASS, with one of {', '.join(names)}."
     return f"It needs one with a method {_CONTRACT}."
@@ -106,7 +129,7 @@ def _run_file(path: Path) -> types.ModuleType:
     folder = str(path.resolve().parent)
     sys.path.insert(0, folder)  # it may import its neighbours, as a script may
     try:
-        with _blame(str(path), "loading it"):
+        with blamed(str(path), "loading it"):
             exec(compile(source, str(path), "exec"), vars(module))
     finally:
         if folder in sys.path:
@@ -115,24 +138,26 @@ def _run_file(path: Path) -> types.ModuleType:
 
 
 @contextmanager
-def _blame(file: str, doing: str, line: int | None = None) -> Iterator[None]:
+def blamed(file: str, doing: str, line: int | None = None) -> Iterator[None]:
     """Runs a user's code. What it prints goes to standard error, since standard output is for results."""
     try:
         with redirect_stdout(sys.stderr):
             yield
+    except PvemuError:
+        raise
     except (Exception, SystemExit) as error:
-        raise _explain(error, file, doing, line) from error
+        raise explained(error, file, doing, line) from error
 
 
-def _explain(error: BaseException, file: str, doing: str, line: int | None) -> InputError:
+def explained(error: BaseException, file: str, doing: str, line: int | None) -> InputError:
     for frame in traceback.extract_tb(error.__traceback__):
         if frame.filename == file:
             line = frame.lineno
     reason = str(error)
     if isinstance(error, SyntaxError):
         file, line, reason = error.filename or file, error.lineno, error.msg
-    return InputError(f"{_place(file, line)}: {doing} raised {type(error).__name__}{': ' if reason else ''}{reason}")
+    return InputError(f"{place(file, line)}: {doing} raised {type(error).__name__}{': ' if reason else ''}{reason}")
 
 
-def _place(file: str, line: int | None) -> str:
+def place(file: str, line: int | None) -> str:
     return f"{file}, line {line}" if line else file

@@ -35,6 +35,7 @@ class MovingCurve:
         points = max(len(first.amps), len(last.amps))
         self._first, self._last = first.with_points(points), last.with_points(points)
         self._start_s, self._per_s = start_s, 1 / (end_s - start_s)
+        self.moves = first is not last
         self.current = self._lookup()
 
     def voc(self, time_s: float) -> float:

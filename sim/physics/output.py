@@ -51,6 +51,8 @@ class Output:
                 self.load_integrates = self.terminals.integrated_s > integrated_s
             if self.terminals.overload:
                 self.trip(self.terminals.overload)
+        elif seconds:
+            self.load.wait_in_the_dark(seconds)
 
     def _follow_switch(self) -> None:
         was_on, self.on = self.on, self.enabled and not self.tripped

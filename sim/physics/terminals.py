@@ -73,6 +73,10 @@ class Load(ABC):
         if stairs:
             self.draw(light.at(end_s), terminals, 0.0)
 
+    def wait_in_the_dark(self, seconds: float) -> None:
+        """Time passes while the source's output is off, as it is at night on most instruments."""
+        return
+
     def size_for(self, voc: float, isc: float) -> None:
         """Told before a run what the module gives in full sun [V, A], to choose the ranges of its sensors."""
         return

@@ -10,6 +10,7 @@ from .roots import crossing
 
 # Guessed from typical silicon modules, with Voc and Isc at STC.
 _VOC_IN_SLOPES = 23.0
+_HOTTEST = 8.0  # slopes by which heat can lower Voc
 _SERIES_OHMS, _DARK_SHUNT_OHMS = 0.08, 400.0  # times Voc / Isc
 
 
@@ -26,14 +27,19 @@ class Cells(NamedTuple):
         ohms = voc / isc
         return Cells(voc / _VOC_IN_SLOPES, isc / math.exp(_VOC_IN_SLOPES), _SERIES_OHMS * ohms, _DARK_SHUNT_OHMS * ohms)
 
-    def taken(self, above_voc: float, isc: float) -> float:
-        """The current [A] that solves above_voc = slope * ln(1 + I / light) + series_ohms * I, and the shunt's."""
-        light = isc + self.saturation
-        load, goal = self.series_ohms * light / self.slope, above_voc / self.slope
+    def taken(self, voltage: float, voc: float, isc: float) -> float:
+        """The current [A] that flows into them at a voltage above that of a curve's end, with the shunt's."""
+        light, shunted = isc + self.saturation, (voltage - voc) / self.shunt_ohms
+        knee = self.slope * math.log(light / self.saturation)  # Voc in this light at 25 degC
+        if isc and voc > knee - _HOTTEST * self.slope:  # else the curve is no module's, but a source's idea of night
+            knee = voc
+        if voltage <= knee:
+            return shunted
+        load, goal = self.series_ohms * light / self.slope, (voltage - knee) / self.slope
         folds = min(goal, math.log1p(goal / load))  # too many, from where Newton's method cannot overshoot
         while (excess := folds + load * math.expm1(folds) - goal) > 1e-9 * goal:
             folds -= excess / (1 + load * math.exp(folds))
-        return light * math.expm1(folds) + above_voc / self.shunt_ohms
+        return light * math.expm1(folds) + shunted
 
 
 class Panel:
@@ -57,8 +63,8 @@ class Panel:
         """Signed [A]."""
         if current := self.lit(voltage if voltage > 0 else 0.0, time_s):
             return current
-        above_voc = voltage - self.voc(time_s)
-        return -self._cells.taken(above_voc, self.lit(0.0, time_s)) if above_voc > 1e-12 else 0.0
+        voc = self.voc(time_s)
+        return -self._cells.taken(voltage, voc, self.lit(0.0, time_s)) if voltage > voc else 0.0
 
     def meet(self, ohms: float, from_voltage: float, time_s: float) -> float:
         """The voltage at which it meets the load line V = from_voltage + ohms * I."""

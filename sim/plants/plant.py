@@ -144,7 +144,9 @@ class Plant(Load):
         stage, settings = self.stage, self.settings
         if settings.powered != "panel":
             return True
-        is_powered = stage.voltage >= settings.restart if self.calls is None else stage.lowest_voltage >= settings.brownout
+        is_powered = (
+            stage.voltage >= settings.restart if self.calls is None else stage.lowest_voltage >= settings.brownout
+        )
         stage.lowest_voltage = stage.voltage
         stage.drain_A = settings.standby / stage.voltage if is_powered else 0.0
         if not is_powered:
@@ -157,7 +159,9 @@ class Plant(Load):
             return true
         passed = 1 / math.hypot(1, 2 * math.tau * self.settings.grid * filter_s)  # of an inverter's ripple
         means = self._true_values(panel, time_s, ripple=False)
-        return [shown + passed * (now - mean) for shown, now, mean in zip(self.sensors.filtered, true, means, strict=True)]
+        return [
+            shown + passed * (now - mean) for shown, now, mean in zip(self.sensors.filtered, true, means, strict=True)
+        ]
 
     def _true_values(self, panel: Panel, time_s: float, ripple: bool) -> list[float]:
         stage = self.stage

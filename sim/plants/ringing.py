@@ -3,7 +3,9 @@
 import math
 
 
-def swing(voltage_decay: float, current_decay: float, ring_squared: float, seconds: float) -> tuple[float, float, float]:
+def swing(
+    voltage_decay: float, current_decay: float, ring_squared: float, seconds: float
+) -> tuple[float, float, float]:
     """For x' = -voltage_decay * x - p * y and y' = q * x - current_decay * y, where p * q is `ring_squared`.
 
     Gives (xx, cross, yy), such that after this time x is xx * x - cross * p * y, and y is cross * q * x + yy * y.

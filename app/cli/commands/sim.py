@@ -7,10 +7,11 @@ import click
 from ....emulator.clock import WallClock
 from ....emulator.curves import Curve
 from ....emulator.errors import InputError
-from ....sim import FAULT_KINDS, SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, serve_pty, serve_tcp
+from ....sim import FAULT_KINDS, SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, make_load, serve_pty, serve_tcp
 from ....sim.registry import instrument_class
 from ...bench.signals import stop_on_signals
 from .. import console
+from ..options.plant import plant_option
 
 _SIGNAL_POLL_S = 0.2  # Windows delivers Ctrl-C only between waits
 
@@ -47,6 +48,7 @@ def list_instruments() -> None:
     help="A source's load: perturb-observe (default), incremental-conductance, global-scan, resistor:OHMS, "
     "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
 )
+@plant_option
 @click.option("--module", metavar="MODULE", help="What a tracer measures: a datasheet, a model or a CEC name.")
 @click.option("-G", "--irradiance", type=float, metavar="W_M2", help="On a tracer's module.  [default: 1000]")
 @click.option("-T", "--temperature", type=float, metavar="DEGC", help="Of its cells.  [default: 25]")
@@ -64,6 +66,7 @@ def serve(
     pty: bool,
     model: str | None,
     load: str | None,
+    plant: str | None,
     module: str | None,
     irradiance: float | None,
     temperature: float | None,
@@ -89,7 +92,8 @@ def serve(
         device = _traced_curve(name, module, irradiance, temperature)
     elif (module, irradiance, temperature) != (None, None, None):
         raise InputError(f"--module, -G and -T are for tracers. {name} is a source, and gets its curve from a client.")
-    instrument = create_instrument(name, WallClock(), load=load, device=device, seed=seed, model=model)
+    wired = load if plant is None else make_load(load, seed, plant=plant)
+    instrument = create_instrument(name, WallClock(), load=wired, device=device, seed=seed, model=model)
     serving = (
         serve_pty(instrument, faults, _log_switch) if port is None else serve_tcp(instrument, port, faults, _log_switch)
     )

@@ -11,6 +11,7 @@ from ..console import json_option
 from . import together
 from .array import array_options
 from .instrument import instrument_options
+from .plant import plant_option
 
 out_option = click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="The run folder.  [default: runs/DATE_TIME]"
@@ -40,6 +41,7 @@ run_options = together(
         help="In simulation: perturb-observe (default), incremental-conductance, global-scan, resistor:OHMS, "
         "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
     ),
+    plant_option,
     click.option("--speed", metavar="X|max", help="Play X times as fast.  [default: 1; max in simulation]"),
     click.option("--rate", type=float, metavar="HZ", help="Updates a second.  [default: as the light needs]"),
     click.option("--tracker-rate", type=float, metavar="HZ", help="How often the device under test perturbs."),
