@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from ...emulator.control.witness import Witness
 from ...emulator.errors import InputError
 from ...emulator.interfaces import STC, Model
 from ...emulator.models.array import Array
 from .connect import is_simulated
+from .folder import RunFolder
 from .settings import Settings
+from .telemetry import TELEMETRY, TelemetryLog
 
 if TYPE_CHECKING:
     from ...sim import Load
@@ -21,6 +24,15 @@ def on_its_plant(settings: Settings, load: str | None = None) -> "Load":
             f"A plant is for `sim` only. For {settings.source}, leave it out or give it to `pvemu sim serve`."
         )
     return make_load(load or settings.load, settings.seed, plant=settings.plant)
+
+
+def witnesses_of(device: "Load", start_s: float, folder: RunFolder | None) -> list[Witness]:
+    from ...sim.plants import Plant
+    from .plant_witness import PlantWitness
+
+    if not isinstance(device, Plant):
+        return []
+    return [PlantWitness(device, start_s, TelemetryLog(folder.path / TELEMETRY) if folder else None)]
 
 
 def size_sensors(device: "Load", models: Iterable[Model]) -> None:

@@ -6,6 +6,7 @@ from functools import partial
 from itertools import count, islice
 
 from ...emulator.clock import VirtualClock
+from ...emulator.control.doubts import doubts_on_limiting
 from ...emulator.control.loop import Loop
 from ...emulator.control.output import NAP_S
 from ...emulator.control.score import Score
@@ -55,6 +56,7 @@ class IdealLoop(Loop):
             output.hold(self._curve(stage.model, profile.at(0.0)))
         score, start_s, origin, elapsed_s = Score(doubts=list(stage.doubts)), self.time_s, self.clock.now(), 0.0
         legs = self._lit_legs(stage)
+        self._open_account()
         try:
             leg = None
             while elapsed_s < stage.length_s - _ROUNDING and not (
@@ -68,6 +70,8 @@ class IdealLoop(Loop):
         finally:
             score.uncertainty_Wh = {"numerical": _NUMERICAL * score.energy_available_Wh}
             score.from_readings = replace(score, doubts=[])  # there is no meter to read otherwise
+            self._account.enter_in(score)
+            score.add_doubts(doubts_on_limiting(score))
             self.total.add(score)
         return score
 

@@ -1,7 +1,8 @@
 """What run.json holds. Each field is a key of the same name; `record_json` writes and reads them."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Literal
 
@@ -17,7 +18,32 @@ Verdict = Literal["incomplete", "measured", "pass", "fail", "inconclusive"]
 
 
 @dataclass(kw_only=True)
-class Figures:
+class OutputFigures:
+    """What is known of the device under test beyond its input. They are Score's fields of the same names."""
+
+    energy_delivered_Wh: float | None = None
+    conversion_efficiency: float | None = None
+    overall_efficiency: float | None = None
+    energy_backfed_Wh: float | None = optional()
+    restarts: int | None = optional()
+    limited_s: float | None = optional()
+    energy_available_limited_Wh: float | None = optional()
+    energy_drawn_limited_Wh: float | None = optional()
+
+    @staticmethod
+    def summed(parts: "Sequence[Figures]") -> "OutputFigures":
+        total = Score()
+        for part in parts:
+            names = (*_SUMMED_OUTPUTS, "duration_s", "energy_available_Wh", "energy_drawn_Wh")
+            total.add(Score(**{name: getattr(part, name) for name in names if getattr(part, name) is not None}))
+        return from_json(OutputFigures, total.to_dict())
+
+
+_SUMMED_OUTPUTS = [each.name for each in fields(OutputFigures) if not each.name.endswith("_efficiency")]
+
+
+@dataclass(kw_only=True)
+class Figures(OutputFigures):
     """What a run, or a row of a test, scored. Efficiencies are fractions."""
 
     energy_available_Wh: float = 0.0
@@ -90,7 +116,7 @@ class RowResult(RowFindings, Figures, RowFacts, _Named):
 
 
 @dataclass(kw_only=True)
-class TestRecord:
+class TestRecord(OutputFigures):
     """A test's rows so far, and what follows from them."""
 
     __test__ = False  # not one of pytest's

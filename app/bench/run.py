@@ -24,7 +24,7 @@ from ...emulator.errors import InputError, Interrupted
 from ...emulator.interfaces import Source
 from ...emulator.windows import keep_awake, on_console_close
 from .connect import Connection, Teller, connect
-from .device import on_its_plant, size_sensors
+from .device import on_its_plant, size_sensors, witnesses_of
 from .folder import REPORT, RunFolder
 from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
 from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
@@ -193,6 +193,8 @@ class Run:
         twin = cast("SimulatedSource[SimulatedOutput] | None", self.connection.simulated)
         truth = twin.truth if twin else None
         self.loop = self._loop_class(output, self._publish, self.speed, start_s, truth, self.settings.seed)
+        if self.device:
+            self.loop.witnesses += witnesses_of(self.device, start_s, self.folder)
         output.when_configured = self._describe_source
         output.start_guard()
 
@@ -286,6 +288,7 @@ class Run:
         if self.loop:
             self.record.results = Figures.of(self.loop.total)
             self.remark(*remarks_on(self.loop))
+            self.remark(warnings=self.device.hints() if self.device else ())
         try:
             if self.folder:
                 self.folder.close()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...emulator.control.uncertainty import Estimate
 from ..bench.formats import efficiency_text, mark_text
-from ..bench.record import RowResult, TestRecord, Verdict
+from ..bench.record import OutputFigures, RowResult, TestRecord, Verdict
 from .estimates import against, remedy
 from .figures import overall_figures
 from .rows import Plan
@@ -53,6 +53,7 @@ def judge(
         rows=rows,
         method=list(plan.method),
         plan=plan.fingerprint(),
+        **vars(OutputFigures.summed(rows)),
     )
 
 

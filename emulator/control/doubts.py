@@ -7,13 +7,33 @@ _SETTLING_READINGS = 5  # a software loop may need these to find the curve, howe
 _TOO_OFTEN_LATE, _FEW_LATE = 0.05, 2
 _MOST_ABOVE_ALL = 0.0005  # a perfect load may read above 100 % by this much, if its uncertainty allows that too
 _ROUNDING = 1e-6
+_LEAST_SCORED = 0.25  # of the energy on offer
+_MOST_EXCUSED = 1e-4
 _TOO_MUCH_UNDRAWN = 0.01  # of the energy that the module would have offered
 
 
 def doubts_on(score: Score, speed: float) -> list[str]:
     """`speed` is profile seconds for each second that the device under test lives through."""
     found = (_outrun(score, speed), _late(score), _above_all(score), _sped_up(speed), _too_dim(score))
-    return [doubt for doubt in found if doubt]
+    return [doubt for doubt in found if doubt] + doubts_on_limiting(score)
+
+
+def doubts_on_limiting(score: Score) -> list[str]:
+    if not score.limited_s:
+        return []
+    whole = f"Over the whole time it drew {score.energy_drawn_Wh / score.energy_available_Wh:.2%} of what was on offer."
+    if score.energy_scored_Wh < _LEAST_SCORED * score.energy_available_Wh:
+        return [
+            "The device was limiting for so long that little is left to score. Only "
+            f"{score.energy_scored_Wh / score.energy_available_Wh:.0%} of the energy was offered while it tracked. "
+            f"{whole} Raise its limit, or use a smaller array or an emptier battery."
+        ]
+    if score.energy_excused_Wh > _MOST_EXCUSED * score.energy_scored_Wh:
+        return [
+            f"Time was set apart on nothing but the device's own word that it was limiting. {whole} In simulation, "
+            "give the plant its current_limit, voltage_limit or power_limit, and the word is checked."
+        ]
+    return []
 
 
 def counter_doubt(counted: float, sampled: float) -> str:

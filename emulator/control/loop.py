@@ -13,6 +13,7 @@ from .stage import Sample, Stage
 from .survey import describe
 from .tally import Tally
 from .watch import Watch
+from .witness import Account, Witness
 
 _ROUNDING = 1e-9
 
@@ -39,7 +40,9 @@ class Loop:
         self.time_s = start_s  # profile time at which the next stage begins
         self.total = Score()
         self.largest_deviation = 0.0  # forced by the instrument's rules, as a fraction of Isc
-        self._record = record
+        self.witnesses: list[Witness] = []
+        self._account = Account()
+        self._publish = record
         self._true_energy = TrueEnergy(truth) if truth else None
         self._watch = Watch(output, truth is not None, seed)
         self._deadline: float | None = None  # on the clock, where the last stage ended
@@ -58,6 +61,7 @@ class Loop:
         tally = Tally(self.source.spec, counts, self._true_energy is not None)
         end = self._deadline + stage.length_s / self.speed
         self._watch.begin(self._deadline, end, stage.period_s, stage.is_scored)
+        self._open_account()
         try:
             self._update_until_done(stage, self._deadline, tally, give_way)
         finally:
@@ -98,6 +102,16 @@ class Loop:
             slot, elapsed_s, self._deadline, self.time_s = due, end_s, deadline, start_s + end_s
             self.output.verify(reading)
 
+    def _open_account(self) -> None:
+        self._account = Account()
+        for witness in self.witnesses:
+            witness.begin()
+
+    def _record(self, sample: Sample) -> None:
+        self._publish(sample)
+        for witness in self.witnesses:
+            witness.note(sample, self._account)
+
     def _start_counting(self, origin: float, tally: Tally) -> None:
         if self._true_energy and tally.counts.uploads:
             self._true_energy.restart(origin)
@@ -125,6 +139,7 @@ class Loop:
 
     def _conclude(self, tally: Tally) -> Score:
         score = tally.score(self._watch.share, self._watch.reply_lag_s)
+        self._account.enter_in(score)
         for each in (score, score.from_readings):
             if each:
                 each.add_doubts(doubts_on(each, self.speed))

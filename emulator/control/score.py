@@ -17,6 +17,9 @@ _SUMS = (
     *("duration_s", "energy_available_Wh", "energy_drawn_Wh", "updates", "late_updates", "uploads"),
     *("steered_readings", "off_curve_readings", "curve_error_sum", "skipped_updates", "energy_too_dim_Wh"),
 )
+_SET_APART = ("limited_s", "energy_available_limited_Wh", "energy_drawn_limited_Wh", "energy_excused_Wh")
+_WHERE_KNOWN = ("energy_delivered_Wh", "energy_backfed_Wh", "restarts")
+_ROUNDING = 1e-9
 
 
 @dataclass(slots=True)
@@ -35,11 +38,37 @@ class Score:
     uncertainty_Wh: dict[str, float] = field(default_factory=dict)  # half-widths at 95 %, by cause
     from_readings: "Score | None" = None  # where this score is a simulation's truth: the one that its readings gave
     doubts: list[str] = field(default_factory=list)  # reasons why the efficiency may not mean what it says
+    energy_delivered_Wh: float | None = None  # net, out of the device under test; None where that is unknown
+    energy_backfed_Wh: float | None = None  # in through its output, as from a battery into a dark panel
+    restarts: int | None = None  # of its controller, after brown-outs
+    limited_s: float = 0.0  # set apart, because the device was limiting its power on purpose
+    energy_available_limited_Wh: float = 0.0  # of `energy_available_Wh`, in that time
+    energy_drawn_limited_Wh: float = 0.0
+    energy_excused_Wh: float = 0.0  # left on the curve in that time, on nothing but the device's own word
+
+    @property
+    def energy_scored_Wh(self) -> float:
+        """On offer outside the time that is set apart."""
+        scored_Wh = self.energy_available_Wh - self.energy_available_limited_Wh
+        return scored_Wh if scored_Wh > _ROUNDING * self.energy_available_limited_Wh else 0.0
 
     @property
     def mppt_efficiency(self) -> float:
-        """A fraction; 0 where nothing was on offer."""
-        return self.energy_drawn_Wh / self.energy_available_Wh if self.energy_available_Wh > 0 else 0.0
+        """A fraction, without the time that is set apart; 0 where nothing was on offer."""
+        scored_Wh = self.energy_scored_Wh
+        return (self.energy_drawn_Wh - self.energy_drawn_limited_Wh) / scored_Wh if scored_Wh else 0.0
+
+    @property
+    def conversion_efficiency(self) -> float | None:
+        """Energy delivered over energy drawn."""
+        known = self.energy_delivered_Wh
+        return known / self.energy_drawn_Wh if known is not None and self.energy_drawn_Wh > 0 else None
+
+    @property
+    def overall_efficiency(self) -> float | None:
+        """Energy delivered over energy on offer, with no time set apart."""
+        known = self.energy_delivered_Wh
+        return known / self.energy_available_Wh if known is not None and self.energy_available_Wh > 0 else None
 
     @property
     def uncertainty(self) -> float:
@@ -69,7 +98,10 @@ class Score:
         return longer_s(self.uncertainty_parts, self.duration_s, uncertainty)
 
     def add(self, other: "Score") -> None:
-        for name in _SUMS:
+        for name in _WHERE_KNOWN:  # a sum is known only if every part of it is
+            parts = [getattr(part, name) for part in (self, other) if part.duration_s]
+            setattr(self, name, sum(parts) if parts and None not in parts else None)
+        for name in (*_SUMS, *_SET_APART):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         for cause, part in other.uncertainty_Wh.items():
             own = self.uncertainty_Wh.get(cause, 0.0)
@@ -78,6 +110,11 @@ class Score:
             self.from_readings = self.from_readings or Score()
             self.from_readings.add(other.from_readings)
         self.add_doubts(other.doubts)
+
+    def take_account(self, account: "Score") -> None:
+        """Of the device's output, and of the time that is set apart."""
+        for name in (*_WHERE_KNOWN, *_SET_APART):
+            setattr(self, name, getattr(account, name))
 
     def add_doubts(self, doubts: Iterable[str]) -> None:
         """Of those that begin with the same sentence, the first is kept."""
@@ -90,6 +127,9 @@ class Score:
         result = {name: getattr(self, name) for name in (*names, "skipped_updates", "duration_s")}
         result |= {"uncertainty": self.uncertainty, "uncertainty_parts": self.uncertainty_parts}
         result["doubts"] = list(self.doubts)
+        result |= {name: getattr(self, name) for name in (*_WHERE_KNOWN, "conversion_efficiency", "overall_efficiency")}
+        if self.limited_s:
+            result |= {name: getattr(self, name) for name in _SET_APART[:3]}
         if as_measured := self.as_measured:
             result["as_measured"] = as_measured._asdict()
         if self.steered_readings:

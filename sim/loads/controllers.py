@@ -8,7 +8,7 @@ from typing import Any
 from ...emulator.errors import InputError, PvemuError
 from ..plants import Drive, Sensors
 from .converter import Algorithm
-from .user import blamed, explained, origin_of, place
+from .user import UserAlgorithm, blamed, explained, origin_of, place
 
 _SETTLED = 0.02  # a tracker starts once the voltage rises by less than this share in a period
 _START_MARGIN, _STOP_SHARE = 1.02, 0.8
@@ -42,6 +42,9 @@ class UserController:
             vars(self._controller).update(self._copied(self._as_made))
         self._has_run = True
 
+    def hints(self) -> tuple[str, ...]:
+        return ()
+
     def blame(self, error: BaseException, sensors: Sensors) -> PvemuError:
         if isinstance(error, PvemuError):
             return type(error)(*error.args)
@@ -70,6 +73,9 @@ class Stepping:
     def power_up(self) -> None:
         self._target: float | None = None
         self._idle_voltage, self._steps_astray = 0.0, 0
+
+    def hints(self) -> tuple[str, ...]:
+        return self.algorithm.hints() if isinstance(self.algorithm, UserAlgorithm) else ()
 
     def blame(self, error: BaseException, sensors: Sensors) -> PvemuError:
         raise error  # a user's algorithm has explained itself

@@ -12,6 +12,7 @@ from ..physics.terminals import Load, Terminals
 from .algorithms import GlobalScan, HillClimber
 from .ripple import DEFAULT_RIPPLE_HZ, Ripple
 from .sensors import Sensors
+from .user import UserAlgorithm
 from .voltage_loop import LOOP_OHMS, VoltageLoop
 
 _STOP_SHARE = 0.8  # of the start-up voltage
@@ -68,6 +69,9 @@ class Converter(Load):
         self._sensors.size_for(voc, isc)
         if isinstance(self.algorithm, HillClimber | GlobalScan):
             self.algorithm.size_for(voc)
+
+    def hints(self) -> tuple[str, ...]:
+        return self.algorithm.hints() if isinstance(self.algorithm, UserAlgorithm) else ()
 
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
         voc = curve.volts[-1]

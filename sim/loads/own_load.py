@@ -28,6 +28,9 @@ class _Blamed(Load):
         with blamed(self._file, f"{self._name}.size_for"):
             self._load.size_for(voc, isc)
 
+    def hints(self) -> tuple[str, ...]:
+        return self._load.hints()
+
     def wait_in_the_dark(self, seconds: float) -> None:
         with blamed(self._file, f"{self._name}.wait_in_the_dark"):
             self._load.wait_in_the_dark(seconds)

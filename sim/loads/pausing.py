@@ -21,6 +21,9 @@ class Pausing(Load):
     def size_for(self, voc: float, isc: float) -> None:
         self._load.size_for(voc, isc)
 
+    def hints(self) -> tuple[str, ...]:
+        return self._load.hints()
+
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
         if not curve.volts[-1]:  # darkness stops the load, even in a pause
             self._load.draw(curve, terminals, 0.0)

@@ -35,8 +35,7 @@ class UserAlgorithm:
         self._odd_steps = 0  # how many there were, while every result looked like a duty cycle or a count; else -1
         self._highest_voltage = 0.0
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
+    def hints(self) -> tuple[str, ...]:
         if self._odd_steps < _STEPS_FOR_A_HINT or self._highest_voltage < _WELL_ABOVE_A_DUTY:
             return ()
         return (

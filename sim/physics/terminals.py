@@ -77,6 +77,10 @@ class Load(ABC):
         """Time passes while the source's output is off, as it is at night on most instruments."""
         return
 
+    def hints(self) -> tuple[str, ...]:
+        """Asked after a run: sentences for its warnings, on how the load was set up."""
+        return ()
+
     def size_for(self, voc: float, isc: float) -> None:
         """Told before a run what the module gives in full sun [V, A], to choose the ranges of its sensors."""
         return

@@ -39,6 +39,8 @@ class Controller(Protocol):
 
     def power_up(self) -> None: ...
 
+    def hints(self) -> tuple[str, ...]: ...
+
     def blame(self, error: BaseException, sensors: Sensors) -> PvemuError:
         """What to raise when `control` raised this."""
 

@@ -11,7 +11,7 @@ from ..physics.terminals import Load, Terminals
 from .battery import Battery
 from .chargers import Boost, Buck
 from .commands import as_drive, command_in
-from .contract import Controller, Sensors
+from .contract import Controller, Drive, Sensors
 from .inverter import Inverter
 from .panel import Cells, Panel
 from .sensing import SensorBank
@@ -21,6 +21,7 @@ from .stage import Books, PowerStage
 _STAGES: dict[str, type[Buck | Boost | Inverter]] = {"buck": Buck, "boost": Boost, "inverter": Inverter}
 _VOLTAGE_HEADROOM, _CURRENT_HEADROOM = 1.25, 1.5  # over the module at STC: cold cells, and the edge of a cloud
 _OUTPUT_HEADROOM = 1.5
+_TYPICAL_VMP = 0.82  # of Voc
 _FRESH_S = 0.01  # light is held still over a step, so a long one ends with a step this short
 _FILTER_STEPS = (8.0, 4.0, 2.0, 1.0, 0.5)  # time constants before a reading, at which a filter's input is worked out
 _LEAST_EMF = 0.01  # V: a DC load cannot pull the battery under 0
@@ -36,11 +37,12 @@ class Plant(Load):
         self.battery = Battery(settings)
         if settings.kind == "inverter":
             self.battery.voltage = settings.grid_voltage
-        self.sensors = SensorBank(settings, seed)
+        self.sensor_bank = SensorBank(settings, seed)
         self.time_s = 0.0
-        self.drawn_J = self.delivered_J = self.backfed_J = 0.0
+        self.drawn_J = self.delivered_J = self.backfed_J = self.output_C = 0.0
         self.restarts = 0  # power-ups after the first
-        self.limiting = False
+        self.sensors: Sensors | None = None  # the latest readings
+        self.drive = Drive()  # and command
         self.limiting_calls = 0
         self.telemetry: Mapping[str, float | str] = {}
         self.load_A = 0.0  # the DC load's, at present
@@ -67,6 +69,15 @@ class Plant(Load):
     def wait_in_the_dark(self, seconds: float) -> None:
         self.draw(DARK, Terminals(), seconds)
 
+    def hints(self) -> tuple[str, ...]:
+        kind, voc, battery = self.settings.kind, self._size[0], self.settings.battery
+        misfit = {"buck": battery > _TYPICAL_VMP * voc, "boost": battery < _TYPICAL_VMP * voc}.get(kind)
+        hint = (
+            f"A {kind} converter into {battery:g} V may not reach the peak of a module whose Voc is {voc:.3g} V. "
+            f"Set the battery, as in --plant {kind}:battery=VOLTS, or choose another plant."
+        )
+        return (*self.controller.hints(), hint) if misfit and self._is_sized else self.controller.hints()
+
     @property
     def output_voltage(self) -> float:
         return self.stage.emf + self.stage.output_ohms * self.stage.output_current
@@ -80,8 +91,8 @@ class Plant(Load):
         if stage.mode == "duty":
             counts = 2.0**self.settings.pwm_bits
             level = min((level * counts + 0.5) // 1.0, self.settings.duty_max * counts // 1.0) / counts
-        stage.level, stage.rectify, self.limiting = level, bool(drive.rectify), bool(drive.limiting)
-        self.limiting_calls += self.limiting
+        stage.level, stage.rectify, self.sensors, self.drive = level, bool(drive.rectify), sensors, drive
+        self.limiting_calls += bool(drive.limiting)
         if drive.telemetry is not None:
             self.telemetry = drive.telemetry
 
@@ -123,7 +134,7 @@ class Plant(Load):
             self.stage.advance(panel, time_s, span_s)
             time_s += span_s
             if filter_s and span_s > 0:
-                self.sensors.smooth(before, self._true_values(panel, time_s, ripple=False), span_s)
+                self.sensor_bank.smooth(before, self._true_values(panel, time_s, ripple=False), span_s)
 
     def _call(self, panel: Panel, time_s: float) -> None:
         if not self._is_powered():
@@ -132,7 +143,7 @@ class Plant(Load):
             self.restarts += self._has_run
             self.calls, self._has_run = 0, True
             self.controller.power_up()
-        sensors = self.sensors.read(self.calls * self.period_s, *self._sensed_values(panel, time_s))
+        sensors = self.sensor_bank.read(self.calls * self.period_s, *self._sensed_values(panel, time_s))
         self.calls += 1
         try:
             result = self.controller.control(sensors)
@@ -150,7 +161,7 @@ class Plant(Load):
         stage.lowest_voltage = stage.voltage
         stage.drain_A = settings.standby / stage.voltage if is_powered else 0.0
         if not is_powered:
-            stage.mode, self.calls, self.limiting, self.telemetry = "off", None, False, {}
+            stage.mode, self.calls, self.drive, self.telemetry = "off", None, Drive(), {}
         return is_powered
 
     def _sensed_values(self, panel: Panel, time_s: float) -> list[float]:
@@ -160,7 +171,7 @@ class Plant(Load):
         passed = 1 / math.hypot(1, 2 * math.tau * self.settings.grid * filter_s)  # of an inverter's ripple
         means = self._true_values(panel, time_s, ripple=False)
         return [
-            shown + passed * (now - mean) for shown, now, mean in zip(self.sensors.filtered, true, means, strict=True)
+            shown + passed * (now - mean) for shown, now, mean in zip(self.sensor_bank.filtered, true, means, strict=True)
         ]
 
     def _true_values(self, panel: Panel, time_s: float, ripple: bool) -> list[float]:
@@ -180,6 +191,7 @@ class Plant(Load):
         self.time_s += seconds
         self.drawn_J += books.drawn_J
         self.delivered_J += books.output_J - standby_A * self.battery.voltage * seconds
+        self.output_C += books.output_C
         self.backfed_J += books.backfed_J
         self.battery.take(books.output_C - (self.load_A + standby_A) * seconds)
 
@@ -192,6 +204,6 @@ class Plant(Load):
         self._size, self._cells, self.stage.full_voltage = (voc, isc), Cells.of(voc, isc), voc
         output_volts = self.battery.voltage
         output_amps = _OUTPUT_HEADROOM * max(voc * isc / output_volts, self.battery.load_A)
-        self.sensors.set_ranges(
+        self.sensor_bank.set_ranges(
             _VOLTAGE_HEADROOM * voc, _CURRENT_HEADROOM * isc, _OUTPUT_HEADROOM * output_volts, output_amps
         )
