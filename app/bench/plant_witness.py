@@ -56,7 +56,9 @@ class PlantWitness:
     def _totals(self) -> _Totals:
         plant = self._plant
         energies = plant.drawn_J - plant.delivered_J, plant.backfed_J
-        return _Totals(plant.time_s, *energies, plant.output_C, plant.restarts, plant.limiting_calls, plant.drive.limiting)
+        return _Totals(
+            plant.time_s, *energies, plant.output_C, plant.restarts, plant.limiting_calls, plant.drive.limiting
+        )
 
     def _is_at_a_limit(self, output_A: float, output_W: float) -> bool:
         settings, stage = self._plant.settings, self._plant.stage

@@ -1,7 +1,6 @@
 """telemetry.csv: a plant's state and its controller's named values, one line for each sample."""
 
 import csv
-import io
 import math
 import numbers
 import shutil
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from ...emulator.errors import InputError, SafetyStop
 from ...emulator.writers.atomic import atomic_file
-from ...emulator.writers.csv_out import as_text
+from ...emulator.writers.csv_out import format_csv
 
 TELEMETRY = "telemetry.csv"
 MOST_NAMES = 64  # of the controller's own
@@ -45,7 +44,9 @@ class TelemetryLog:
         if len(self._columns) >= MOST_NAMES:
             raise InputError(f"The controller's telemetry has over {MOST_NAMES} names. Put what changes in the values.")
         heading = _cell(str(name)) or "unnamed"
-        while heading in self._headings[:first_free] or heading in map(self._headings.__getitem__, self._columns.values()):
+        while heading in self._headings[:first_free] or heading in map(
+            self._headings.__getitem__, self._columns.values()
+        ):
             heading = f"controller_{heading}"
         if heading not in self._headings:
             self._write_headings([*self._headings, heading])
@@ -73,10 +74,8 @@ def _cell(value: object) -> str:
         value = value.name
     if isinstance(value, float | int | numbers.Real):
         return f"{float(value):.9g}" if abs(value) < 1e300 and math.isfinite(value) else ""
-    return "" if value is None else as_text(" ".join(str(value).split())[:_LONGEST_TEXT])
+    return "" if value is None else " ".join(str(value).split())[:_LONGEST_TEXT]
 
 
 def _line(cells: list[str]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(cells)
-    return text.getvalue().encode(errors="replace")
+    return format_csv(cells, ()).encode(errors="replace")

@@ -18,6 +18,7 @@ from ..bench.run import Run
 from ..bench.settings import Settings
 from ..bench.view import viewed_run
 from .console import print_json
+from .output_summary import output_summary
 from .terminal import TerminalView
 
 
@@ -72,6 +73,7 @@ def _summarise(run: Run, as_json: bool) -> None:
         f"Energy available  {energy_text(results.energy_available_Wh)}\n"
         f"Energy drawn      {energy_text(results.energy_drawn_Wh)}\n"
         f"MPPT efficiency   {efficiency_text(results.mppt_efficiency, results.uncertainty)}{in_doubt}\n"
+        f"{output_summary(results, 18)}"
         f"Updates           {results.updates:,}, of which {results.late_updates:,} late"
         f"{f'; {results.skipped_updates:,} more were skipped' if results.skipped_updates else ''}\n"
         f"Report            {run.whereabouts.report}"

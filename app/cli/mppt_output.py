@@ -2,9 +2,10 @@
 
 import click
 
-from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text
+from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
 from ..bench.record import RowResult, TestResult
 from .console import print_table
+from .output_summary import output_summary
 
 _MOST_DOUBTS = 3
 
@@ -12,7 +13,9 @@ _MOST_DOUBTS = 3
 def print_test(test: TestResult) -> None:
     with_verdicts = test.min_row_efficiency is not None or any(row.doubts for row in test.rows)
     header = ["Row", "Available", "Drawn", "Efficiency", *["Peak found after"] * (test.kind == "shading")]
-    print_table(header + [""] * with_verdicts, (_cells(row) + [row.flag] * with_verdicts for row in test.rows))
+    header += ["Conversion"] * (test.energy_delivered_Wh is not None) + ["Limiting"] * bool(test.limited_s)
+    cells = (_cells(row) + _output_cells(row, test) + [row.flag] * with_verdicts for row in test.rows)
+    print_table(header + [""] * with_verdicts, cells)
     click.echo()
     for row in test.rows:
         if row.remark:
@@ -24,6 +27,7 @@ def print_test(test: TestResult) -> None:
     measured = test.as_measured or test
     if measured.uncertainty_parts:
         click.echo(f"{'Its uncertainty':<22}{parts_text(measured.uncertainty_parts)}")
+    click.echo(output_summary(test, 22), nl=False)
     if test.weights_note:
         click.echo(test.weights_note)
     untold = [doubt for doubt in test.doubts if doubt not in test.verdict_text]
@@ -32,6 +36,12 @@ def print_test(test: TestResult) -> None:
     if len(untold) > _MOST_DOUBTS:
         click.echo(f"The report has {len(untold) - _MOST_DOUBTS} more doubts.")
     click.echo(f"\n{test.verdict.upper()}. {test.verdict_text}\n{test.method[0]}\nReport: {test.report}")
+
+
+def _output_cells(row: RowResult, test: TestResult) -> list[str]:
+    conversion = "" if row.conversion_efficiency is None else percent_text(row.conversion_efficiency)
+    limiting = duration_text(row.limited_s) if row.limited_s else ""
+    return [conversion] * (test.energy_delivered_Wh is not None) + [limiting] * bool(test.limited_s)
 
 
 def _cells(row: RowResult) -> list[str]:

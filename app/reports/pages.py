@@ -19,12 +19,16 @@ from ...emulator.models.store import model_from_dict
 from ...emulator.writers.atomic import write_text
 from ..bench.folder import RECORD, REPORT, SAMPLES
 from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
+from ..bench.output_text import limiting_text, output_lines
 from ..bench.record import RowResult
 from ..bench.record_json import to_json
 from ..bench.samples import read_shade
+from ..bench.telemetry import TELEMETRY
+from .channels import read_channels
 from .digest import Digest, digest
 from .plots.mppt import rows_figure
 from .plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure
+from .plots.telemetry import telemetry_figure
 
 _CURVES_AT = (1.0, 0.6, 0.25)  # shares of the highest power on offer, at which a curve is drawn behind the points
 
@@ -58,6 +62,8 @@ def _single(run: Digest) -> str:
         figures["weakest"] = timeline_figure(run.weakest_timeline, with_weather=False)
     if run.points and not run.test:
         figures["points"] = operating_points_figure(run.points, _typical_curves(run))
+    if telemetry := telemetry_figure(read_channels(run.folder / TELEMETRY, run.timeline.end_s)):
+        figures["telemetry"] = telemetry
     return _render("test.html" if run.test else "run.html", figures, run=run, record=run.record)
 
 
@@ -108,6 +114,8 @@ def _render(template: str, figures: dict[str, Figure], **values: object) -> str:
         efficiency=lambda figures: efficiency_text(figures.mppt_efficiency, figures.uncertainty),
         within=efficiency_text,
         by_cause=parts_text,
+        output_lines=output_lines,
+        limiting=limiting_text,
         as_json=to_json,
         pretty=lambda value: json.dumps(value, indent=2, ensure_ascii=False),
     )

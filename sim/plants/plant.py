@@ -171,7 +171,8 @@ class Plant(Load):
         passed = 1 / math.hypot(1, 2 * math.tau * self.settings.grid * filter_s)  # of an inverter's ripple
         means = self._true_values(panel, time_s, ripple=False)
         return [
-            shown + passed * (now - mean) for shown, now, mean in zip(self.sensor_bank.filtered, true, means, strict=True)
+            shown + passed * (now - mean)
+            for shown, now, mean in zip(self.sensor_bank.filtered, true, means, strict=True)
         ]
 
     def _true_values(self, panel: Panel, time_s: float, ripple: bool) -> list[float]:

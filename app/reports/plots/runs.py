@@ -20,16 +20,16 @@ def timeline_figure(series: Thinned, with_weather: bool = True) -> Figure:
     ratios = (2.4, 1.3, 1, 1)[: 3 + with_weather]
     figure, axes = new_figure(len(ratios), size=(10, 1.25 * sum(ratios)), sharex=True, height_ratios=ratios)
     power, voltage, lost = axes[:3]
-    time, label = _time_axis(series)
+    time, label = time_axis(series)
 
     power.fill_between(time, series.mean("pmp_W"), color=ORANGE, alpha=0.15, linewidth=0)
     power.plot(time, series.mean("pmp_W"), color=ORANGE, linewidth=1.8, label="On offer")
-    _band(power, time, series, "drawn_W", BLUE, "Drawn")
+    band(power, time, series, "drawn_W", BLUE, "Drawn")
     power.set(ylabel="Power (W)", ylim=(0, 1.06 * max(series.high("pmp_W").max(), series.high("drawn_W").max()) or 1))
     power.legend(**LEGEND_ABOVE)
 
     voltage.plot(time, series.mean("vmp_V"), color=ORANGE, linewidth=1.4, label="At the peak")
-    _band(voltage, time, series, "voltage_V", BLUE, "Held by the load")
+    band(voltage, time, series, "voltage_V", BLUE, "Held by the load")
     voltage.set_ylabel("Voltage (V)")
 
     lost.plot(time, np.cumsum(series.total("lost_Wh")), color=RED, linewidth=1.4)
@@ -37,13 +37,13 @@ def timeline_figure(series: Thinned, with_weather: bool = True) -> Figure:
 
     if with_weather:
         light, heat = axes[3], axes[3].twinx()
-        _band(light, time, series, "irradiance_W_m2", GREY, "Irradiance")
+        band(light, time, series, "irradiance_W_m2", GREY, "Irradiance")
         heat.plot(time, series.mean("cell_temperature_C"), color=PURPLE, linewidth=1.2)
         light.set(ylabel="Light (W/m²)", ylim=(0, 1.1 * series.high("irradiance_W_m2").max() or 1))
         heat.set_ylabel("Cells (°C)", color=PURPLE)
         heat.spines[["top", "left"]].set_visible(False)
     axes[-1].set_xlabel(label)
-    _span_whole_time(power, series)
+    span_whole_time(power, series)
     for panel in figure.axes:
         panel.ticklabel_format(axis="y", useOffset=False)
     figure.align_ylabels(axes)
@@ -77,20 +77,20 @@ def operating_points_figure(points: Mapping[str, Floats], curves: Mapping[str, C
 def compared_timelines_figure(runs: Sequence[tuple[str, Thinned]]) -> Figure:
     figure, (power, lost) = new_figure(2, size=(10, 5.5), sharex=True, height_ratios=(2, 1.2))
     longest = max((series for _, series in runs), key=lambda series: series.end_s)
-    time, label = _time_axis(longest)
+    time, label = time_axis(longest)
     shown: list[Artist] = [power.fill_between(time, longest.mean("pmp_W"), color=GREY, alpha=0.2, linewidth=0)]
     for index, (_, series) in enumerate(runs):
-        time, colour = _time_axis(series, longest)[0], SERIES[index % len(SERIES)]
-        shown.append(_band(power, time, series, "drawn_W", colour))
+        time, colour = time_axis(series, longest)[0], SERIES[index % len(SERIES)]
+        shown.append(band(power, time, series, "drawn_W", colour))
         lost.plot(time, np.cumsum(series.total("lost_Wh")), color=colour, linewidth=1.4)
     power.set(ylabel="Power drawn (W)", ylim=(0, None))
     power.legend(shown, ["On offer", *(plain(name) for name, _ in runs)], **LEGEND_ABOVE)
-    _span_whole_time(power, longest)
+    span_whole_time(power, longest)
     lost.set(xlabel=label, ylabel="Lost so far (Wh)")
     return figure
 
 
-def _band(panel: Axes, time: Floats, series: Thinned, name: str, colour: str, label: str | None = None) -> Artist:
+def band(panel: Axes, time: Floats, series: Thinned, name: str, colour: str, label: str | None = None) -> Artist:
     """The mean as a line, inside the range of the samples that it stands for."""
     if series.is_thinned:
         panel.fill_between(time, series.low(name), series.high(name), color=colour, alpha=0.35, linewidth=0.5)
@@ -98,12 +98,12 @@ def _band(panel: Axes, time: Floats, series: Thinned, name: str, colour: str, la
     return panel.plot(time, series.mean(name), color=colour, linewidth=0.9, label=label, marker=marker)[0]
 
 
-def _time_axis(series: Thinned, scale_of: Thinned | None = None) -> tuple[Floats, str]:
+def time_axis(series: Thinned, scale_of: Thinned | None = None) -> tuple[Floats, str]:
     unit_s, unit = _time_unit(scale_of or series)
     return (series.mean("time_s") - series.start_s) / unit_s, f"Time ({unit})"
 
 
-def _span_whole_time(panel: Axes, series: Thinned) -> None:
+def span_whole_time(panel: Axes, series: Thinned) -> None:
     panel.set_xlim(0, (series.end_s - series.start_s) / _time_unit(series)[0])
     panel.xaxis.set_major_locator(MaxNLocator(steps=[1, 2, 3, 5, 10]))
 
