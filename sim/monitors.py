@@ -8,6 +8,10 @@ from ..emulator.errors import InputError
 from ..emulator.interfaces import Link
 from .link import SimLink
 from .modbus import NO_SUCH_REGISTER, ModbusUnit, Refusal
+from .physics.terminals import Load
+from .plants import Plant
+
+PLAIN_BATTERY_V = 12.8  # a device with no plant is shown as charging this without loss
 
 
 class ChargerStatus(NamedTuple):
@@ -16,16 +20,29 @@ class ChargerStatus(NamedTuple):
     battery_voltage: float  # V
     charging_current: float  # A, into the battery and the load together
     load_current: float  # A
-    state: Literal["off", "bulk", "absorption"]
-    telemetry: Mapping[str, float] | None = None
+    state: Literal["off", "bulk", "absorption", "float"]
+    telemetry: Mapping[str, float | str] | None = None
 
 
 Status = Callable[[], ChargerStatus]
 
 
+def status_of(device: Load, voltage: float, current: float) -> ChargerStatus:
+    """Of a simulated device whose input stands at this point [V, A]."""
+    if not isinstance(device, Plant):
+        power = max(voltage * current, 0.0)
+        return ChargerStatus(voltage, current, PLAIN_BATTERY_V, power / PLAIN_BATTERY_V, 0.0, "bulk" if power else "off")
+    status = ChargerStatus(
+        voltage, current, device.output_voltage, device.stage.output_current, device.load_A, "bulk", device.telemetry
+    )
+    if device.limiting:
+        return status._replace(state="float" if device.telemetry.get("state") == "float" else "absorption")
+    return status._replace(state="off") if device.stage.mode == "off" or current <= 0 else status
+
+
 def vedirect_block(status: ChargerStatus) -> bytes:
     """As a SmartSolar 100/20 sends it: volts and amps in steps of 10 mV and 10 mA, and whole watts."""
-    state, tracker = {"off": (0, 0), "bulk": (3, 2), "absorption": (4, 1)}[status.state]
+    state, tracker = {"off": (0, 0), "bulk": (3, 2), "absorption": (4, 1), "float": (5, 1)}[status.state]
     fields = {
         "PID": "0xA05F",
         "FW": "139",
@@ -45,16 +62,18 @@ def vedirect_block(status: ChargerStatus) -> bytes:
 
 
 def printed_line(status: ChargerStatus) -> bytes:
-    own = {"_".join(name.split()): value for name, value in (status.telemetry or {}).items()}
-    numbers = own | {
+    """With the controller's telemetry, whose names win. The line break in front marks the start of the line."""
+    values: dict[str, float | str] = {
         "pv_voltage": status.pv_voltage,
         "pv_current": status.pv_current,
         "pv_power": status.pv_voltage * status.pv_current,
         "battery_voltage": status.battery_voltage,
         "battery_current": status.charging_current - status.load_current,
+        "state": status.state,
+        **{"_".join(str(name).split()): value for name, value in (status.telemetry or {}).items()},
     }
-    pairs = (f"{name}={value:.5g}" for name, value in numbers.items() if name != "state")
-    return f"\n{' '.join(pairs)} state={status.state}\r\n".encode()
+    pairs = (f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}" for name, value in values.items())
+    return f"\n{' '.join(pairs)}\r\n".encode()
 
 
 class TalkingLink:
@@ -111,7 +130,8 @@ class EpeverTracer(_ModbusCharger):
         for volts, amps in ((status.pv_voltage, status.pv_current), (status.battery_voltage, status.charging_current)):
             high, low = divmod(max(round(100 * volts * amps), 0), 0x10000)
             words += [100 * volts, 100 * amps, low, high]
-        return {**dict(enumerate(words, 0x3100)), 0x3200: 0, 0x3201: 0b0001 if status.state == "off" else 0b1001}
+        state = {"off": 0, "float": 1, "bulk": 2, "absorption": 2}[status.state]
+        return {**dict(enumerate(words, 0x3100)), 0x3200: 0, 0x3201: state << 2 | 1}
 
 
 class RenogyRover(_ModbusCharger):
@@ -121,14 +141,14 @@ class RenogyRover(_ModbusCharger):
 
     def _registers(self, function: int, status: ChargerStatus) -> Mapping[int, float]:
         return dict.fromkeys(range(0x100, 0x123), 0.0) | {
-            0x100: 100 if status.state == "absorption" else 50,  # the state of charge is guessed
+            0x100: 100 if status.state in ("absorption", "float") else 50,  # the state of charge is guessed
             0x101: 10 * status.battery_voltage,
             0x102: 100 * status.charging_current,
             0x105: 100 * status.load_current,
             0x107: 10 * status.pv_voltage,
             0x108: 100 * status.pv_current,
             0x109: status.battery_voltage * status.charging_current,
-            0x120: {"off": 0, "bulk": 2, "absorption": 4}[status.state],
+            0x120: {"off": 0, "bulk": 2, "absorption": 4, "float": 5}[status.state],
         }
 
 

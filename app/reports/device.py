@@ -1,0 +1,55 @@
+"""What a report needs from device.csv, in memory that does not grow with the run."""
+
+import csv
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from ...drivers.monitors.reading import BATTERY_CURRENT, BATTERY_VOLTAGE, PV_POWER, PV_VOLTAGE, STATE
+from ...emulator.errors import InputError
+from ..bench.monitoring.device_log import DEVICE, TIME, Row, read_device_log
+from .thinning import Thinned
+
+_MOST_STATES = 8
+
+
+@dataclass
+class DeviceDigest:
+    """Each series is thinned by itself, since a reading need not hold them all."""
+
+    end_s: float
+    numbers: dict[str, Thinned] = field(default_factory=dict)  # by column; each has the one series "value"
+    states: dict[str, Thinned] = field(default_factory=dict)  # by name: when the device was in it
+
+    def __bool__(self) -> bool:
+        return bool(self.numbers or self.states)
+
+    def add(self, rows: list[Row]) -> None:
+        time_s = np.minimum([_number(row, TIME) for row in rows], np.nextafter(self.end_s, 0))
+        for name in (PV_POWER, PV_VOLTAGE, BATTERY_VOLTAGE, BATTERY_CURRENT):
+            values = np.array([_number(row, name) for row in rows])
+            if (known := np.isfinite(values) & (time_s >= 0)).any():
+                self.numbers.setdefault(name, Thinned(0.0, self.end_s)).add(time_s[known], value=values[known])
+        states = np.array([row.get(STATE, "")[:40] if time >= 0 else "" for row, time in zip(rows, time_s, strict=True)])
+        for state in filter(None, dict.fromkeys(states.tolist())):
+            if state in self.states or len(self.states) < _MOST_STATES:
+                self.states.setdefault(state, Thinned(0.0, self.end_s)).add(time_s[states == state])
+
+
+def digest_device(folder: Path, end_s: float) -> DeviceDigest:
+    result, path = DeviceDigest(end_s), folder / DEVICE
+    try:
+        for rows in read_device_log(path) if path.is_file() and end_s > 0 else ():
+            result.add(rows)
+    except (OSError, csv.Error) as error:
+        raise InputError(f"Cannot read {path}: {error}. Mend it, or move it away.") from error
+    return result
+
+
+def _number(row: Row, name: str) -> float:
+    try:
+        return float(row.get(name, ""))
+    except ValueError:
+        return math.nan
