@@ -29,7 +29,7 @@ class Bench(BareBench):
 
     `module` is a Model, or what the command line takes as MODULE. The other keywords are the flags of `pvemu run`:
     driver, channel, options, load, max_voltage [V], max_current [A], rate [Hz], speed, seed, wire_log, series,
-    parallel, shade, bypass_diodes and out. Values not given come from `bench_file`, if there is one.
+    parallel, shade, bypass_diodes, monitor and out. Values not given come from `bench_file`, if there is one.
 
     The output goes on at the first `set`, `wait` or `play`, without asking, and off when the block ends in any way.
     A real source is kept updated and watched between calls; in simulation, time passes only inside `wait` and `play`.

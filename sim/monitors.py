@@ -31,7 +31,9 @@ def status_of(device: Load, voltage: float, current: float) -> ChargerStatus:
     """Of a simulated device whose input stands at this point [V, A]."""
     if not isinstance(device, Plant):
         power = max(voltage * current, 0.0)
-        return ChargerStatus(voltage, current, PLAIN_BATTERY_V, power / PLAIN_BATTERY_V, 0.0, "bulk" if power else "off")
+        return ChargerStatus(
+            voltage, current, PLAIN_BATTERY_V, power / PLAIN_BATTERY_V, 0.0, "bulk" if power else "off"
+        )
     status = ChargerStatus(
         voltage, current, device.output_voltage, device.stage.output_current, device.load_A, "bulk", device.telemetry
     )

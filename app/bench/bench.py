@@ -12,6 +12,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import NoReturn, Self
 
+from ...drivers.monitors import DeviceReading
 from ...emulator.control.life import State
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
@@ -80,6 +81,8 @@ class BareBench:
         finally:
             if not self._run.is_forked:
                 wrap_up(self._run, self._view)
+        for warning in self._run.monitoring.warnings if self._run.monitoring and error is None else ():
+            warnings.warn(warning, PvemuWarning, stacklevel=2)
 
     @property
     def identity(self) -> str:
@@ -93,6 +96,11 @@ class BareBench:
     def score(self) -> Score:
         """Of all that has been played and waited for so far."""
         return self._run.loop.total if self._run.loop else Score()
+
+    @property
+    def device(self) -> DeviceReading | None:
+        """What the device under test says of itself through `monitor`. None while there is no fresh reading."""
+        return self._run.monitoring.latest if self._run.monitoring else None
 
     def set(
         self, irradiance: float | None = None, temperature: float | None = None, shade: Sequence[float] | None = None

@@ -11,6 +11,7 @@ from ...emulator.control.score import Score
 from ...emulator.control.uncertainty import Estimate
 from ...emulator.interfaces import Model, Profile, Protection, Source
 from ...emulator.json_object import JsonObject
+from .monitoring.summary import MonitorSummary
 from .record_json import from_json, optional, to_json
 from .settings import Settings
 
@@ -208,6 +209,7 @@ class RunRecord:
     ended: str | None = optional()
     results: Figures | None = optional()
     test: TestRecord | None = optional()
+    monitor: MonitorSummary | None = optional()
 
     @staticmethod
     def of(model: Model, profile: Profile | None = None) -> "RunRecord":

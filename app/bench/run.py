@@ -26,6 +26,7 @@ from ...emulator.windows import keep_awake, on_console_close
 from .connect import Connection, Teller, connect
 from .device import on_its_plant, size_sensors, witnesses_of
 from .folder import REPORT, RunFolder
+from .monitoring.monitoring import Monitoring
 from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
 from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
 from .remarks import remarks_on
@@ -62,6 +63,7 @@ class Run:
         self.life = Life()
         self.loop: Loop | None = None
         self.folder: RunFolder | None = None
+        self.monitoring = None if settings.monitor is None else Monitoring(settings, self.remark)
         self.record = record or RunRecord()
         self.watchers: list[Callable[[Sample], None]] = []  # they run inside the loop, so they must be quick
         self.stopped_by: str | None = None
@@ -77,6 +79,8 @@ class Run:
             self._signals = stack.enter_context(stop_on_signals(self._stop_for, self._is_users_block))
             self.connection = stack.enter_context(self._connect())
             self.source = self.connection.source
+            if self.monitoring:
+                stack.enter_context(self.monitoring.locked())
             self.limits = Limits(self.source.spec, settings.max_voltage or math.inf, settings.max_current or math.inf)
             if settings.speed == "max" and not self.in_process:
                 raise InputError("--speed max is for --source sim. Give a real source a number, such as --speed 60.")
@@ -197,6 +201,9 @@ class Run:
             self.loop.witnesses += witnesses_of(self.device, start_s, self.folder)
         output.when_configured = self._describe_source
         output.start_guard()
+        if self.monitoring:
+            record.monitor = self.monitoring.start(self.connection, self.device, folder, start_s, record.monitor)
+            self.loop.witnesses.append(self.monitoring)
 
     def play(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
         """A stage that a signal or another thread's failure cuts short raises that, and gives no score."""
@@ -290,6 +297,8 @@ class Run:
             self.remark(*remarks_on(self.loop))
             self.remark(warnings=self.device.hints() if self.device else ())
         try:
+            if self.monitoring:
+                self.monitoring.close()
             if self.folder:
                 self.folder.close()
         except (InputError, OSError) as error:  # must not hide why the run ended, least of all an output left on

@@ -26,6 +26,7 @@ class Settings:
     seed: int = 0
     wire_log: str | Path | None = optional()
     plant: str | None = optional()  # PLANT text; simulation only
+    monitor: str | None = optional()  # KIND:ADDRESS of the device's own readings
 
     def __post_init__(self) -> None:
         for name in ("max_voltage", "max_current", "rate", "tracker_rate", "speed"):

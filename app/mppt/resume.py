@@ -29,7 +29,7 @@ class EarlierPart:
             where = f"{'a simulated ' * earlier.instrument.simulated}{earlier.instrument.identity}"
             raise InputError(f"This test began on {where}. Resume it there, or start anew.")
         resumed = f"Resumed after row {len(self.rows)}. The part before had ended so: {earlier.outcome.reason}"
-        run.record.started = earlier.started
+        run.record.started, run.record.monitor = earlier.started, earlier.monitor
         run.remark([*earlier.notes, resumed], earlier.warnings)
 
 
@@ -68,6 +68,7 @@ def _carried_on(now: Settings, earlier: RunRecord) -> Settings:
     for key in sorted(now.options.keys() - LINK_OPTIONS.keys()):
         if not same_option(key, now.options, before.options):
             _refuse(f"the {key}", before.options.get(key, "at its default"), now.options[key])
+    now = replace(now, monitor=now.monitor or before.monitor)
     settings = replace(now, driver=now.driver or before.driver, options={**before.options, **now.options})
     for name in LIMIT_NAMES:
         limit, asked = getattr(before, name), getattr(now, name)

@@ -32,7 +32,9 @@ class DeviceDigest:
             values = np.array([_number(row, name) for row in rows])
             if (known := np.isfinite(values) & (time_s >= 0)).any():
                 self.numbers.setdefault(name, Thinned(0.0, self.end_s)).add(time_s[known], value=values[known])
-        states = np.array([row.get(STATE, "")[:40] if time >= 0 else "" for row, time in zip(rows, time_s, strict=True)])
+        states = np.array(
+            [row.get(STATE, "")[:40] if time >= 0 else "" for row, time in zip(rows, time_s, strict=True)]
+        )
         for state in filter(None, dict.fromkeys(states.tolist())):
             if state in self.states or len(self.states) < _MOST_STATES:
                 self.states.setdefault(state, Thinned(0.0, self.end_s)).add(time_s[states == state])

@@ -25,7 +25,9 @@ from ..bench.record_json import to_json
 from ..bench.samples import read_shade
 from ..bench.telemetry import TELEMETRY
 from .channels import read_channels
+from .device import digest_device
 from .digest import Digest, digest
+from .plots.device import device_figure
 from .plots.mppt import rows_figure
 from .plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure
 from .plots.telemetry import telemetry_figure
@@ -64,6 +66,8 @@ def _single(run: Digest) -> str:
         figures["points"] = operating_points_figure(run.points, _typical_curves(run))
     if telemetry := telemetry_figure(read_channels(run.folder / TELEMETRY, run.timeline.end_s)):
         figures["telemetry"] = telemetry
+    if run.timeline and (device := digest_device(run.folder, run.timeline.end_s)):
+        figures["device"] = device_figure(device, run.timeline)
     return _render("test.html" if run.test else "run.html", figures, run=run, record=run.record)
 
 

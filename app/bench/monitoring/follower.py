@@ -60,6 +60,9 @@ class Follower:
 
     def _compare(self, reading: DeviceReading, sample: Sample) -> None:
         drawn_W = 3600 * sample.energy_drawn_Wh / sample.duration_s
-        for name, own, bench in ((PV_VOLTAGE, reading.pv_voltage, sample.voltage), (PV_POWER, reading.pv_power, drawn_W)):
+        for name, own, bench in (
+            (PV_VOLTAGE, reading.pv_voltage, sample.voltage),
+            (PV_POWER, reading.pv_power, drawn_W),
+        ):
             if own is not None:
                 self.summary.compared.setdefault(name, SideBySide()).add(own, bench)

@@ -9,6 +9,7 @@ from ....drivers.links import parse_address
 from ....drivers.lock import lock_address
 from ....drivers.monitors import DeviceReading, parse_monitor
 from ....emulator.control.stage import Sample
+from ....emulator.control.witness import Account
 from ....emulator.errors import InputError
 from ..connect import Connection, is_simulated
 from ..formats import duration_text
@@ -28,12 +29,12 @@ _NOT_THE_SAME_DEVICE = "The source is simulated and the monitor is not, so they 
 
 
 class Monitoring:
-    """Nothing that the monitor does, or fails to do, stops the run. It only adds warnings."""
+    """A witness of the loop. Nothing that the monitor does, or fails to do, stops the run. It only adds warnings."""
 
     def __init__(self, settings: Settings, remark: Remark) -> None:
         """Checks the choice against the source's, and reaches nothing."""
         self._choice = choice = parse_monitor(settings.monitor)
-        self.summary = MonitorSummary(kind=choice.kind)
+        self._speed = settings.speed if isinstance(settings.speed, float) else 1.0
         self.warnings: list[str] = []
         self._remark, self._is_simulated = remark, is_simulated(settings.source)
         self._feed: Feed | None = None
@@ -55,9 +56,14 @@ class Monitoring:
         return lock_address(self._choice.address) if self._choice.address else nullcontext()
 
     def start(
-        self, connection: Connection, device: "Load | None", folder: Path | None, start_s: float, speed: float
-    ) -> None:
-        """`device` is the simulated one, if any, and `speed` is that of the timeline against the wall clock."""
+        self,
+        connection: Connection,
+        device: "Load | None",
+        folder: Path | None,
+        start_s: float,
+        earlier: MonitorSummary | None,
+    ) -> MonitorSummary:
+        """`device` is the simulated one, if any. What it gives is kept up to date, and goes on from `earlier`."""
         choice = self._choice
         if choice.address is None and device:
             from .simulated import notes_on, simulated_feed
@@ -65,13 +71,16 @@ class Monitoring:
             self._feed = simulated_feed(choice, connection, device)
             self._remark(notes_on(device), ())
         else:
-            self._feed = RealFeed(choice, speed)
+            self._feed = RealFeed(choice, self._speed)
             self._remark(choice.notes, [_NOT_THE_SAME_DEVICE] if self._is_simulated else [])
-        self._follower = Follower(self.summary, self._feed.fresh_s, start_s)
+        self._follower = Follower(earlier or MonitorSummary(kind=choice.kind), self._feed.fresh_s, start_s)
         self._log = DeviceLog(folder / DEVICE) if folder else None
+        return self._follower.summary
 
-    def see(self, sample: Sample) -> bool:
-        """Takes what came during a sample. True if a real device said that it was limiting throughout."""
+    def begin(self) -> None:
+        """A stage starts, which is nothing to a monitor."""
+
+    def note(self, sample: Sample, account: Account) -> None:
         assert self._feed is not None
         end_s = sample.time_s + sample.duration_s
         readings = self._feed.until(end_s)
@@ -82,13 +91,14 @@ class Monitoring:
         if not self._has_told_of_silence and end_s - self._follower.heard_s > _TOLD_AFTER * self._feed.fresh_s:
             self._has_told_of_silence = True
             self._warn("is silent. The run goes on, and all of this time is scored.")
-        return is_limiting and self._choice.address is not None  # a simulated plant sets its own time apart
+        if is_limiting and self._choice.address:  # a simulated plant sets its own time apart
+            account.set_apart(sample)
 
     def close(self) -> None:
         if self._feed is None:
             return
         self._feed.close()
-        summary = self.summary
+        summary = self._follower.summary
         summary.garbled += self._feed.garbled
         if not summary.readings:
             self._warn(f"gave no reading. {self._feed.problem or self._advice()}")

@@ -42,6 +42,11 @@ run_options = together(
         "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
     ),
     plant_option,
+    click.option(
+        "--monitor",
+        metavar="KIND:ADDRESS",
+        help="Log the device's own readings: vedirect, epever, renogy or lines, at a serial port, HOST:PORT or sim.",
+    ),
     click.option("--speed", metavar="X|max", help="Play X times as fast.  [default: 1; max in simulation]"),
     click.option("--rate", type=float, metavar="HZ", help="Updates a second.  [default: as the light needs]"),
     click.option("--tracker-rate", type=float, metavar="HZ", help="How often the device under test perturbs."),
