@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import tempfile
 from pathlib import Path
@@ -11,6 +12,17 @@ from pvemu.app.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+# For fixtures of any scope and for child processes: the user's own modules are never seen, and nothing is downloaded.
+_DATA = tempfile.TemporaryDirectory(prefix="pvemu-data-")
+os.environ |= {"PVEMU_DATA_DIR": _DATA.name, "PVEMU_LIBRARY_URL": "none"}
+
+
+@pytest.fixture(autouse=True)
+def own_data_folder(monkeypatch):
+    with tempfile.TemporaryDirectory(dir=_DATA.name) as folder:
+        monkeypatch.setenv("PVEMU_DATA_DIR", folder)
+        yield
 
 
 @pytest.fixture(autouse=True)

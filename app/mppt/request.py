@@ -11,6 +11,7 @@ from ...profiles.sequences import RAMP_TABLES
 from ..bench.arrays import ARRAY_KEYS, ArraySettings
 from ..bench.modules import resolve_model
 from ..bench.settings import SETTING_NAMES, Flags, Settings, positive
+from .earlier_model import model_as_begun
 from .plans import dynamic_plan, shading_plan, static_plan
 from .rows import Plan
 
@@ -59,6 +60,8 @@ class TestRequest:
         mark, row_mark = (_pass_mark(flags.get(name), name) for name in ("min_efficiency", "min_row_efficiency"))
         model = ArraySettings.from_flags(flags).applied_to(resolve_model(flags["module"]), force=kind == "shading")
         out, junit = (None if flags.get(name) is None else Path(flags[name]) for name in ("out", "junit"))
+        if flags.get("resume") and out:
+            model = model_as_begun(model, out)
         return cls(_plan(kind, model, flags), model, settings, mark, row_mark, out, junit, bool(flags.get("resume")))
 
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 from ..constants import THERMAL_VOLTAGE
 from .checks import doubt_silicon
 from .datasheet import Datasheet
-from .technology import TECHNOLOGIES, THIN_FILM, Technology, guess_technology
+from .technology import RECENT_SILICON, TECHNOLOGIES, THIN_FILM, Technology, guess_technology, is_recent_silicon
 
 _GAMMA_PER_BETA = 1.25  # Vmp falls by about as many volts as Voc does, and is 0.8 of it
 _USUAL_COUNTS = (60, 72, 36, 54, 66, 96, 48, 78, 32)  # of silicon cells in series, the commonest first
+_LARGEST_WAFER_COUNTS = (66, 60, 55, 54, 48, 50, 40)  # 72 wafers of 210 mm make too long a module
 _MOST_STRINGS = 8  # shingled modules have five or six in parallel
 
 
@@ -28,6 +29,11 @@ class Traits(NamedTuple):
     gamma_pmp: float  # %/K
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    recent: bool  # passivated silicon on large or cut wafers, as made since about 2019
+
+    @property
+    def typical(self) -> Technology:
+        return RECENT_SILICON if self.recent else TECHNOLOGIES[self.technology]
 
 
 def traits_of(sheet: Datasheet) -> Traits:
@@ -37,8 +43,10 @@ def traits_of(sheet: Datasheet) -> Traits:
         cell_voc = sheet.voc / sheet.cells if sheet.cells else None
         technology = guess_technology(technology == THIN_FILM, cell_voc, sheet.imp / sheet.isc, sheet.alpha_isc)
         notes.append(f"Assumed the technology {technology}.")
-    typical = TECHNOLOGIES[technology]
     cells, strings = _cells_in_series(sheet, technology, notes, warnings)
+    cut = strings > 1 or bool(sheet.half_cut)
+    recent = technology == "c-si" and is_recent_silicon(sheet.voc / cells, sheet.isc, cut, sheet.cell_design)
+    typical = RECENT_SILICON if recent else TECHNOLOGIES[technology]
     lowest, highest = typical.junction_voc
     junctions = sheet.voc / min(max(sheet.voc / cells, lowest), highest)
     half_cut = (strings == 2 and technology == "c-si") if sheet.half_cut is None else sheet.half_cut
@@ -49,7 +57,7 @@ def traits_of(sheet: Datasheet) -> Traits:
     # What leaks in dim light also lowers a cell's Voc: it is recombination, with an ideality of two.
     leak = typical.leak * math.exp((0.6 - sheet.voc / junctions) / (2 * THERMAL_VOLTAGE))
     physics = junctions, nnsvth, typical.shunt_exponent, leak
-    return Traits(technology, cells, half_cut, *physics, alpha, beta, gamma, tuple(notes), tuple(warnings))
+    return Traits(technology, cells, half_cut, *physics, alpha, beta, gamma, tuple(notes), tuple(warnings), recent)
 
 
 def _cells_in_series(sheet: Datasheet, technology: str, notes: list[str], warnings: list[str]) -> tuple[int, int]:
@@ -59,7 +67,8 @@ def _cells_in_series(sheet: Datasheet, technology: str, notes: list[str], warnin
     if sheet.cells is None:
         if technology == "c-si":  # wafers large enough for over 10.5 A came with cells of higher voltage
             lowest, highest = (0.66, 0.76) if sheet.isc > 10.5 else (0.585, 0.72)
-            estimate = next((count for count in _USUAL_COUNTS if lowest <= sheet.voc / count <= highest), estimate)
+            counts = _LARGEST_WAFER_COUNTS if sheet.isc > 15.5 else _USUAL_COUNTS
+            estimate = next((count for count in counts if lowest <= sheet.voc / count <= highest), estimate)
         notes.append(f"Assumed {_counted(estimate)} in series, from Voc.")
         return estimate, 1
     cell_voc = sheet.voc / sheet.cells

@@ -12,10 +12,12 @@ from ..errors import InputError
 from ..json_object import JsonObject
 from . import checks
 from .keys import find_key, unknown_key
+from .light_rows import LOW_IRRADIANCE, LightPoint, MatrixRow, light_points, matrix_rows
 from .technology import design_named, technology_named
 from .values import AMPS, CELSIUS, IRRADIANCE, PERCENT, VOLTS, WATTS, cell_count, coefficient, quantity, split_value
 
 _POINT_UNITS = {"voc": VOLTS, "isc": AMPS, "vmp": VOLTS, "imp": AMPS}
+_TABLES = ("low_light_points", "matrix")
 
 
 class NoctRow(NamedTuple):
@@ -59,6 +61,8 @@ class Datasheet:
     cell_design: str | None  # perc, topcon, hjt or back-contact, where the technology's name tells
     bypass_diodes: int | None  # in one module
     breakdown: float | None  # V, positive: the reverse voltage at which one cell breaks down
+    low_light_points: tuple[LightPoint, ...] | None  # as `low_light`, at irradiances other than 200 W/m2
+    matrix: tuple[MatrixRow, ...] | None  # a specimen's four points, measured in other light and heat
     notes: tuple[str, ...] = field(init=False, compare=False, repr=False)
     warnings: tuple[str, ...] = field(init=False, compare=False, repr=False)
 
@@ -103,6 +107,8 @@ class Datasheet:
         values = {item.name: getattr(self, item.name) for item in fields(self) if item.init}
         if self.noct:
             values["noct"] = {key: value for key, value in self.noct._asdict().items() if value is not None}
+        for key in _TABLES:
+            values[key] = values[key] and [list(row) for row in values[key]]
         return {key: value for key, value in values.items() if value is not None}
 
 
@@ -115,7 +121,7 @@ def _gather(items: Iterable[tuple[str, object]], given: dict[str, object]) -> di
         if not isinstance(value, float | str | int):
             if found == ("noct", "") and isinstance(value, tuple | list) and len(value) in (5, 6):
                 value = dict(zip(NoctRow._fields, value, strict=False))
-            if isinstance(value, Mapping):
+            if isinstance(value, Mapping) and not (found and found[0] in _TABLES):
                 is_noct = found == ("noct", "")
                 if not is_noct and label.lower() not in ("stc", "module", "datasheet", "coefficients"):
                     raise InputError(f"Unknown datasheet section {label[:60]!r}. There may be stc and noct.")
@@ -158,9 +164,7 @@ def _parse(
         if (stated := coefficients[key]) is not None:
             warnings += checks.doubt_coefficient(key, stated, reference)
 
-    low_light = quantity("low_light", given["low_light"], PERCENT) if "low_light" in given else None
-    if low_light is not None:
-        checks.check_low_light(low_light)
+    low_light, low_light_points = _low_light(given)
     return {
         "voc": voc,
         "isc": isc,
@@ -168,6 +172,8 @@ def _parse(
         "imp": imp,
         **coefficients,
         "low_light": low_light,
+        "low_light_points": low_light_points or None,
+        "matrix": (matrix_rows(given["matrix"], voc, isc) or None) if "matrix" in given else None,
         "cells": cell_count(given["cells"]) if "cells" in given else None,
         "technology": technology_named(str(given["technology"])) if "technology" in given else None,
         "noct": _noct_row(given, voc, isc),
@@ -179,6 +185,20 @@ def _parse(
         "notes": tuple(notes),
         "warnings": tuple(warnings),
     }
+
+
+def _low_light(given: Mapping[str, object]) -> tuple[float | None, tuple[LightPoint, ...]]:
+    """The efficiency [%] at 200 W/m2, under whichever key it came, and those at other levels."""
+    low_light = quantity("low_light", given["low_light"], PERCENT) if "low_light" in given else None
+    if low_light is not None:
+        checks.check_low_light(low_light)
+    if "low_light_points" not in given:
+        return low_light, ()
+    points = light_points(given["low_light_points"])
+    among_points = dict(points).get(LOW_IRRADIANCE, low_light)
+    if low_light not in (None, among_points):
+        raise InputError(f"low_light is {low_light:g} %, but low_light_points has {among_points:g} % there. Keep one.")
+    return among_points, tuple(point for point in points if point.irradiance != LOW_IRRADIANCE)
 
 
 def _name(given: Mapping[str, object]) -> str:

@@ -41,6 +41,8 @@ _SYNONYMS = {
     "alpha_sc": "alphasc",  # these two are pvlib's, whose bare numbers are in A/K and V/K
     "beta_oc": "betaoc",
     "low_light": "lowlight lowlightefficiency relativeefficiency200",
+    "low_light_points": "lowlightpoints",
+    "matrix": "matrix",
     "noct": "noct nmot tnoct tnmot nocttemperature nmottemperature nocttemp noctt noctcelltemperature",
     "noct_irradiance": "noctirradiance nmotirradiance noctg",
 }
@@ -83,5 +85,6 @@ def unknown_key(label: str) -> InputError:
         return InputError(f"Unknown datasheet key {label[:60]!r}. Did you mean {guess}?")
     return InputError(
         f"Unknown datasheet key {label[:60]!r}. The keys are voc, isc, vmp, imp, pmp, cells, technology, alpha_isc, "
-        "beta_voc, gamma_pmp, noct, low_light, half_cut, bypass_diodes, breakdown, name and manufacturer."
+        "beta_voc, gamma_pmp, noct, low_light, low_light_points, matrix, half_cut, bypass_diodes, breakdown, "
+        "name and manufacturer."
     )

@@ -26,6 +26,12 @@ TECHNOLOGIES = {
     "cigs": Technology((0.45, 0.62, 0.80), (0.55, 0.70), 1.5, 0.4, 0.0, 0.01, -0.31, -0.38, 0.06, 0.05),
     "a-si": Technology((0.70, 0.88, 2.50), (0.80, 0.80), 1.8, 0.6, 0.0, 0.08, -0.34, -0.25, 0.06, 0.05),
 }
+# Passivated cells on large wafers: next to no recombination in the depletion region, so a nearly ideal junction.
+RECENT_SILICON = TECHNOLOGIES["c-si"]._replace(ideality=1.05, low_light_spread=0.01)
+RECENT_LOW_LIGHT = 98.2  # %: the least efficiency at 200 W/m2 that is assumed of them
+LARGE_WAFER_ISC = 10.2  # A: more than 41.5 mA/cm2 gives on the 156.75 mm wafers that were usual until 2019
+_PASSIVATED_VOC = 0.665  # V: more than a cell with a fully metallised rear reaches
+
 THIN_FILM = "thin-film"  # a datasheet may say no more than this; its figures then decide
 
 # Kinds of crystalline cell. Back contact comes first, since such a cell may be TOPCon or a heterojunction too.
@@ -71,6 +77,11 @@ def technology_named(text: str) -> str | None:
         if re.search(pattern, words):
             return name
     raise InputError(f"Unknown technology {text!r}. Use c-si, cdte, cigs or a-si, or a name such as TOPCon.")
+
+
+def is_recent_silicon(cell_voc: float, isc: float, cut: bool, design: str | None) -> bool:
+    """From Voc per cell [V] and Isc [A]. Voltage alone will not do: older premium cells on small wafers have it too."""
+    return cell_voc >= _PASSIVATED_VOC and (isc > LARGE_WAFER_ISC or cut or design == "topcon")
 
 
 def guess_technology(thin_film: bool, cell_voc: float | None, current_ratio: float, alpha_isc: float | None) -> str:

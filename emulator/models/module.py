@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..constants import THERMAL_VOLTAGE
 from ..curves import DiodeCurve, Parameters
@@ -22,13 +22,14 @@ from ..json_object import JsonObject
 from .store import stored_as
 from .translation import LEAK_EXPONENT, Translation
 from .translation_papers import CharuTranslation, FengTranslation
+from .translation_trimmed import TrimmedTranslation
 from .translation_tuning import match_heat, open_circuit_voltage, parameters_at_stc, peak_power
 
 _Figure = TypeVar("_Figure", float, Floats)
 AnyTranslation = Translation | CharuTranslation | FengTranslation
 
 _TRANSLATIONS: dict[str, type[AnyTranslation]] = {
-    kind.kind: kind for kind in (Translation, CharuTranslation, FengTranslation)
+    kind.kind: kind for kind in (Translation, TrimmedTranslation, CharuTranslation, FengTranslation)
 }
 _DARK = 1e-9  # W/m2, far below starlight
 _BRIGHTEST = 1e5  # W/m2
@@ -180,7 +181,7 @@ class Module(Model):
     @classmethod
     def from_dict(cls, stored: JsonObject) -> Module:
         kind = _TRANSLATIONS[stored["translation"]["kind"]]
-        translation = kind(**{law.name: float(stored["translation"][law.name]) for law in fields(kind)})
+        translation = kind(**{law.name: _law(stored["translation"][law.name], law.default) for law in fields(kind)})
         noct, diodes, breakdown = map(stored.get, ("noct_temperature", "bypass_diodes", "breakdown"))
         module = cls(
             _checked(Parameters(**stored["parameters"])),
@@ -210,6 +211,10 @@ class Module(Model):
             for temperature in (_COLDEST, _HOTTEST):
                 _checked(module.parameters_at(irradiance, temperature))
         return module
+
+
+def _law(stored: Any, default: object) -> Any:
+    return tuple(map(float, stored)) if isinstance(default, tuple) else float(stored)
 
 
 def _checked(parameters: Parameters) -> Parameters:

@@ -14,6 +14,7 @@ HOT = 50.0  # degC, where the power coefficient is met exactly
 _MOST_HEAT_EXPONENT = 8.0
 _MOST_LEAK = 0.5
 _MOST_SHARPENING = 0.7  # the ideality in darkness falls by at most exp() of this
+_MOST_KNEE_SHARPENING = 0.5  # to 2/3 of a nearly ideal junction's at 200 W/m2, which is Auger recombination's
 
 
 def open_circuit_voltage(parameters: Parameters) -> float:
@@ -56,6 +57,18 @@ def match_heat(
         return 1 - peak_power(softened(exponent).apply(stc, voc, 1.0, HOT, xp), xp) / wanted
 
     return softened(rising_root(shortfall, -_MOST_HEAT_EXPONENT, _MOST_HEAT_EXPONENT, 1e-7, xp))
+
+
+def sharpen_knee(translation: Translation, stc: Parameters, voc: float, suns: float, wanted: float) -> Translation:
+    """Raise the power in dim light at 25 degC to `wanted` [W], if it is less. Vmp rises, and Voc keeps its law."""
+
+    def sharpened(amount: float) -> Translation:
+        return replace(translation, dim_ideality=translation.dim_ideality * math.exp(-amount))
+
+    def excess(amount: float) -> float:
+        return peak_power(sharpened(amount).apply(stc, voc, suns, 25.0)) / wanted - 1
+
+    return sharpened(rising_root(excess, 0.0, _MOST_KNEE_SHARPENING, 1e-7))
 
 
 def match_power(

@@ -11,6 +11,8 @@ from ..floats import Floats
 from ..matrix import Matrix, condition_fault
 from ..vocabulary.quantities import MATRIX_COLUMNS
 from ..vocabulary.units import units_spelled
+from .datasheets.files import read_datasheet
+from .datasheets.pan import pan_matrix
 from .grid import Grid, read_grids
 
 MAX_BYTES = 2_000_000
@@ -45,6 +47,8 @@ def find_matrix(path: str | Path) -> Matrix | None:
     path = Path(path)
     if not path.is_file() or path.stat().st_size > MAX_BYTES:
         return None
+    if path.suffix.lower() == ".pan":
+        return pan_matrix(read_datasheet(path), path)
     grids = read_grids(path, 20 * MAX_BYTES)  # a workbook unpacks to many times its size
     found = [(grid, *place) for grid in grids if (place := _find_header(grid))]
     if not found:

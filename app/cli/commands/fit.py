@@ -34,6 +34,7 @@ _VALUE_FLAGS = (
     (("--breakdown",), "V", "Reverse breakdown voltage of one cell."),
     (("--name",), "TEXT", "The module's name."),
 )
+_ALSO_REPLACED = {"low_light": ("low_light_points", "matrix"), "technology": ("cell_design",)}
 
 _value_options = together(
     *(
@@ -139,7 +140,15 @@ def _subject(module: str | None, values: Flags, refit: bool) -> Datasheet | Modu
         raise InputError(
             f"{module} holds no datasheet. Fit a sweep with `pvemu refit`; draw any model with `pvemu table`."
         )
-    return Datasheet.from_items(({**sheet.to_dict(), **values}).items(), sheet.notes) if values else sheet
+    return _with_values(sheet, values) if values else sheet
+
+
+def _with_values(sheet: Datasheet, values: Flags) -> Datasheet:
+    """A flag also displaces whatever else the datasheet says on its subject."""
+    displaced = {key for flag in values for key in _ALSO_REPLACED.get(flag, ())}
+    kept = {key: value for key, value in sheet.to_dict().items() if key not in displaced}
+    notes = [note for note in sheet.notes if not any(note.startswith(f"Took {flag} =") for flag in values)]
+    return Datasheet.from_items({**kept, **values}.items(), notes)
 
 
 def _noct_parts(text: str) -> list[str]:

@@ -92,6 +92,8 @@ def refit_files(
     with console.progress("Fitting"):
         measurements = [_read(path, reading) for path in paths]
         measurements = _as_stated(measurements, irradiance, temperature, cells)
+        if module is None and cells is None and technology is None:  # a PAN file is its own matrix's datasheet
+            module = next((path for path in paths if Path(path).suffix.lower() == ".pan"), None)
         original = resolve_model(module) if isinstance(module, str | Path) else module
         first = measurements[0]
         if model == "measured":

@@ -9,16 +9,28 @@ from ...constants import THERMAL_VOLTAGE
 from ...curves import Parameters
 from ...datasheets.assumptions import Traits, traits_of
 from ...datasheets.datasheet import Datasheet
+from ...datasheets.technology import RECENT_LOW_LIGHT
 from ...errors import InputError
 from ...models.module import Module
 from ...models.translation import Translation
 from ...models.translation_tuning import HOT, match_heat, peak_power
 from ...optimisers.roots import SCALAR, VECTOR, Maths
 from .exact import solve_exact
-from .extra_rows import has_extra_rows, use_extra_rows
+from .extra_rows import has_extra_rows, states_dim_light, use_extra_rows, with_recent_knee
 from .result import fitted_module
 
 _UNPHYSICAL = 0.6  # of the technology's ideality
+_RECENT = (
+    "Assumed recent silicon, since the cells are of high voltage and are large, cut or TOPCon: "
+    f"about {RECENT_LOW_LIGHT:g} % relative efficiency at 200 W/m2. Give low_light if you know it."
+)
+_OLDER = (
+    "Assumed older silicon, as made until about 2019, which loses more in dim light. Give low_light if you know it."
+)
+_DISPUTED = (
+    "Measurements of {} modules in dim light disagree, so the power at 200 W/m2 may be off by 10 % or more. "
+    "Give low_light, or refit to measurements."
+)
 
 
 class _Problem(NamedTuple):
@@ -99,6 +111,13 @@ def _module(
             f"gamma_pmp = {traits.gamma_pmp:.3g} %/K does not suit the other two coefficients: "
             f"the model's power at {HOT:g} degC is {100 * heat_error:+.1f} % from it. Check all three."
         )
+    if traits.recent:
+        translation = with_recent_knee(sheet, stc, translation)
+    if not states_dim_light(sheet):
+        if traits.technology == "c-si":
+            notes.append(_RECENT if traits.recent else _OLDER)
+        elif traits.technology in ("cdte", "a-si"):
+            warnings.append(_DISPUTED.format(traits.technology))
     if has_extra_rows(sheet):
         translation = use_extra_rows(sheet, traits, stc, translation, notes, warnings)
     return fitted_module(sheet, traits, stc, translation, "auto", notes, warnings)

@@ -10,9 +10,11 @@ from dataclasses import replace
 from ...curves import DiodeCurve, Parameters
 from ...datasheets.assumptions import Traits
 from ...datasheets.datasheet import Datasheet, NoctRow
-from ...datasheets.technology import TECHNOLOGIES
+from ...datasheets.technology import RECENT_LOW_LIGHT
 from ...models.translation import Translation
-from ...models.translation_tuning import match_heat, match_power, peak_power
+from ...models.translation_trimmed import trimmed
+from ...models.translation_tuning import match_heat, match_power, peak_power, sharpen_knee
+from .light_laws import follow_matrix, tell_of_matrix
 
 _LOW_SUNS = 0.2
 # Standard deviations: added to an assumed coefficient's [%/K], of Isc's exponent, and of Voc's relative slope.
@@ -23,8 +25,18 @@ _MOST_DEVIATIONS = 2.5  # a row that asks for more is more likely wrong than the
 _DOUBTFUL = 0.015
 
 
+def states_dim_light(sheet: Datasheet) -> bool:
+    return sheet.low_light is not None or sheet.low_light_points is not None or sheet.matrix is not None
+
+
+def with_recent_knee(sheet: Datasheet, stc: Parameters, translation: Translation) -> Translation:
+    """A nameplate's Imp and Vmp are adjusted to its power class, so its knee says little about dim light."""
+    efficiency = RECENT_LOW_LIGHT if sheet.low_light is None else sheet.low_light
+    return sharpen_knee(translation, stc, sheet.voc, _LOW_SUNS, efficiency / 100 * _LOW_SUNS * sheet.pmp)
+
+
 def has_extra_rows(sheet: Datasheet) -> bool:
-    return sheet.low_light is not None or (sheet.noct is not None and sheet.noct.voc is not None)
+    return states_dim_light(sheet) or (sheet.noct is not None and sheet.noct.voc is not None)
 
 
 def use_extra_rows(
@@ -33,6 +45,8 @@ def use_extra_rows(
     """The better translation. What there is to say about it is added to `notes` and `warnings`."""
     row = sheet.noct
     translation = _meet_low_light(sheet, stc, translation)
+    if sheet.matrix:
+        translation = _meet_low_light(sheet, stc, follow_matrix(sheet, stc, translation))
     if row and (points := row.points):
         translation = _approach_row(sheet, traits, stc, translation, row, points)
         curve = DiodeCurve(translation.apply(stc, sheet.voc, row.irradiance / 1000, row.temperature))
@@ -42,6 +56,10 @@ def use_extra_rows(
             warnings.append(f"The NOCT row disagrees with the rest of the datasheet. The model is off it by {listed}.")
         else:
             notes.append(f"Used the NOCT row, which also refines the coefficients. The model is off it by {listed}.")
+    if sheet.low_light_points:
+        translation = _meet_points(sheet, stc, translation, notes, warnings)
+    if sheet.matrix:
+        tell_of_matrix(sheet, stc, translation, notes, warnings)
     if sheet.low_light is not None:
         reached = 100 * _low_light_power(sheet, stc, translation) / (_LOW_SUNS * sheet.pmp)
         if abs(reached - sheet.low_light) > 0.5:
@@ -57,6 +75,22 @@ def _meet_low_light(sheet: Datasheet, stc: Parameters, translation: Translation)
     if sheet.low_light is None:
         return translation
     return match_power(translation, stc, sheet.voc, _LOW_SUNS, 25.0, sheet.low_light / 100 * _LOW_SUNS * sheet.pmp)
+
+
+def _meet_points(
+    sheet: Datasheet, stc: Parameters, smooth: Translation, notes: list[str], warnings: list[str]
+) -> Translation:
+    powers = {g / 1000: efficiency / 100 * g / 1000 * sheet.pmp for g, efficiency in sheet.low_light_points or ()}
+    at_200 = {} if sheet.low_light is None else {_LOW_SUNS: _low_light_power(sheet, stc, smooth)}
+    translation = trimmed(smooth, stc, sheet.voc, (powers | at_200).items())
+    errors = {suns: peak_power(translation.apply(stc, sheet.voc, suns, 25.0)) / powers[suns] - 1 for suns in powers}
+    if missed := [
+        f"{100 * error:+.1f} % at {1000 * suns:g} W/m2" for suns, error in errors.items() if abs(error) > 1e-3
+    ]:
+        warnings.append(f"Some low-light points are out of this curve's reach: it is off by {', '.join(missed)}.")
+    else:
+        notes.append(f"Met the efficiency at {', '.join(f'{1000 * suns:g}' for suns in sorted(powers | at_200))} W/m2.")
+    return translation
 
 
 def _rounding(*values: float) -> float:
@@ -88,7 +122,7 @@ def _approach_row(
     voc, isc, vmp, imp = points
     suns, rise = row.irradiance / 1000, row.temperature - 25
     dimming = math.log(suns)
-    typical = TECHNOLOGIES[traits.technology]
+    typical = traits.typical
     alpha_spread, beta_spread, gamma_spread = (
         math.hypot(typical.coefficient_spread, _ASSUMED_SPREAD if stated is None else 0.0)
         for stated in (sheet.alpha_isc, sheet.beta_voc, sheet.gamma_pmp)
@@ -115,7 +149,7 @@ def _approach_row(
     def row_power(candidate: Translation) -> float:
         return float(peak_power(candidate.apply(stc, sheet.voc, suns, row.temperature)))
 
-    spread = typical.low_light_spread if sheet.low_light is None else 0.0
+    spread = 0.0 if states_dim_light(sheet) else typical.low_light_spread
     power = row_power(settled(traits.gamma_pmp, low_light_power))
     light = 1 - row_power(settled(traits.gamma_pmp, low_light_power * (1 - spread))) / power
     rounding = _rounding(vmp, imp, sheet.vmp, sheet.imp)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...curves import Floats, Parameters
 from ...models.translation import Translation
+from ...models.translation_trimmed import untrimmed
 from ...models.translation_tuning import open_circuit_voltage
 from .descent import descend
 from .equation import Bounds
@@ -63,6 +64,8 @@ def fit_jointly(
 ) -> tuple[Parameters, Translation]:
     """New parameters at STC and a new translation. `start` is where the search begins, and gives the module's size."""
     heat, light = spans(observations)
+    if light:  # the measurements take over from a datasheet's points
+        translation = untrimmed(translation)
     laws = (_HEAT if heat else {}) | (_LIGHT if light else {})
     spread, low, high = np.array([*_SHAPE, *laws.values()]).T
     if all(seen.too_dim for seen in observations):

@@ -1,4 +1,4 @@
-"""The CEC module library that pvlib ships, read without importing pvlib."""
+"""The module library: the CEC's list that pvlib ships, read without importing pvlib, and what the user has kept."""
 
 import csv
 import difflib
@@ -11,6 +11,7 @@ from pathlib import Path
 
 from ...datasheets.datasheet import Datasheet
 from ...errors import InputError
+from .kept import DOWNLOADED, kept_modules, library_folder
 
 _COLUMNS = (
     "Name",
@@ -48,12 +49,30 @@ def _squeezed(text: str) -> str:
 
 
 @cache
-def _squeezed_names() -> dict[str, str]:
+def _squeezed_bundled() -> dict[str, str]:
     return {name: _squeezed(name) for name in _rows()}
 
 
+def _squeezed_names() -> dict[str, str]:
+    bundled, kept = _squeezed_bundled(), kept_modules()
+    return {name: bundled.get(name) or _squeezed(name) for name in library_names()} if kept else bundled
+
+
 def library_names() -> list[str]:
-    return list(_rows())
+    """The user's own come first."""
+    return list(dict.fromkeys([*kept_modules(), *_rows()]))
+
+
+def why_missing() -> str:
+    """For someone who looked for a module in vain."""
+    if (library_folder() / DOWNLOADED).is_file():
+        extent, verb = "The library ends with your last download", "renews"
+    else:
+        extent, verb = "The bundled CEC library ends in March 2019", "downloads"
+    return (
+        f"{extent}, and lists model numbers (JKM370M-72L) rather than trade names. `pvemu modules --update` {verb} "
+        "the current list, and `pvemu modules --add FILE` keeps a table or PAN file of your own."
+    )
 
 
 def search_library(text: str) -> list[str]:
@@ -84,7 +103,8 @@ def similar_names(text: str) -> list[str]:
 
 def library_datasheet(name: str) -> Datasheet:
     """A module of the CEC library, by its name or by any part of it that fits no other."""
-    if name in _rows():
+    kept = kept_modules()
+    if name in kept or name in _rows():
         return _datasheet(name)
     found, names = search_library(name), _squeezed_names()
     underscored = re.sub(r"\W", "_", name.casefold())  # keeps apart "X-300" and "X-300+"
@@ -92,16 +112,36 @@ def library_datasheet(name: str) -> Datasheet:
     spelt = [match for match in same if re.sub(r"\W", "_", match.casefold()) == underscored]
     model = [match for match in found if f" {match.casefold()}".endswith(f" {name.strip().casefold()}")]
     found = spelt or same or model or found
-    if len(found) == 1 or (spelt and len({_rows()[match] for match in spelt}) == 1):
-        return _datasheet(found[0], () if same else (f"Took {name!r} as {found[0]} from the CEC library.",))
+    if len(found) == 1 or ((same or model) and _are_one_module(found, bool(spelt))):
+        origin = "your" if found[0] in kept else "the CEC"
+        return _datasheet(found[0], () if same else (f"Took {name!r} as {found[0]} from {origin} library.",))
     listed = "".join(f"\n  {match}" for match in found[:_SUGGESTIONS] or similar_names(name))
     if found:
         raise InputError(f"{name!r} fits {len(found)} modules of the CEC library. Name one, such as:{listed}")
     advice = f"Did you mean:{listed}" if listed else "Search it with `pvemu modules TEXT`, or give a datasheet file."
-    raise InputError(f"There is no module {name[:80]!r} in the CEC library. {advice}")
+    raise InputError(f"There is no module {name[:80]!r} in the CEC library. {advice}\n{why_missing()}")
+
+
+def _are_one_module(names: list[str], spelt_alike: bool) -> bool:
+    """A newer list may spell a maker otherwise, and that must not make a model number ambiguous."""
+    bundled = [name for name in names if name in _rows()]
+    if len(bundled) == len(names):
+        return spelt_alike and len({_rows()[name] for name in names}) == 1
+    return len(bundled) <= 1 and len({_datasheet(name).points for name in names}) == 1
+
+
+def _kept_datasheet(name: str, notes: tuple[str, ...]) -> Datasheet:
+    module = kept_modules()[name]
+    if name in _rows():
+        notes += (f"Took {name} from {module.get('source')}, in place of the bundled CEC library's entry.",)
+    sheet = Datasheet.from_items(module["datasheet"].items(), (*notes, *module.get("notes", ())))
+    further = [warning for warning in module.get("warnings", ()) if warning not in sheet.warnings]
+    return Datasheet.from_items(module["datasheet"].items(), sheet.notes, further) if further else sheet
 
 
 def _datasheet(name: str, notes: tuple[str, ...] = ()) -> Datasheet:
+    if name in kept_modules():
+        return _kept_datasheet(name, notes)
     technology, *numbers = _rows()[name]
     cells, voc, isc, vmp, imp, alpha, beta, gamma, noct = map(float, numbers)
     values: dict[str, object] = {

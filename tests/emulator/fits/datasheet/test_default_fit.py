@@ -32,7 +32,7 @@ def low_light(module):
         Datasheet(46.2699, 5.9988, 39.0667, 5.6582, cells=72, alpha_isc="3 mA/K", beta_voc=-0.35),
         Datasheet(45.9, 18.57, 38.1, 17.48, cells=132),
         Datasheet(0.5727, 0.7605, 0.459, 0.6755, cells=1),
-        Datasheet(221.1, 2.57, 186.8, 2.41, cells=264, technology="cdte"),
+        Datasheet(221.1, 2.57, 186.8, 2.41, cells=264, technology="cdte", low_light=95),
         Datasheet(1500, 0.001, 1200, 0.00093),
     ],
     ids=["modern", "made-by-the-model", "18-amps", "one-cell", "cdte", "four-points-of-a-string"],
@@ -100,7 +100,7 @@ def test_points_that_no_diode_can_have_are_refused():
 def test_whatever_is_assumed_is_told():
     module = fit_datasheet(Datasheet(32.9, 8.21, 26.3, 7.61))
     assert all(word in " ".join(module.notes) for word in ("c-si", "54 cells", "alpha_isc", "beta_voc", "gamma_pmp"))
-    assert not fit_datasheet(Datasheet(**TRINA, technology="poly")).notes
+    assert not fit_datasheet(Datasheet(**TRINA, technology="poly", low_light=96)).notes
 
 
 @pytest.mark.parametrize(
