@@ -8,6 +8,8 @@ from measure import best_time, report
 from pvlib import pvsystem
 
 from pvemu.emulator import Array, TableRules, fit_datasheet, library_datasheet
+from pvemu.emulator.models.mixed_array import MixedArray
+from pvemu.emulator.models.string_layout import ShadedCells, StringLayout
 
 POINTS = 128
 PV8900_RULES = TableRules(3, 1024, voltage_decimals=3, current_decimals=4, max_slope=1.947)
@@ -45,6 +47,15 @@ def main() -> None:
             string.curve(irradiance, temperature, shade).table(POINTS, PV8900_RULES)
 
     report("Tables of a 30-module string with three shade levels", len(shades) / best_time(shaded), 20, "/s")
+
+    cells = [ShadedCells(light, module=place, count=2) for place, light in enumerate(np.linspace(0.1, 0.8, 8), 1)]
+    built = MixedArray([StringLayout([module] * 30, cells=cells)])
+
+    def with_shaded_cells() -> None:
+        for irradiance, temperature in conditions[:50]:
+            built.curve(irradiance, temperature).table(POINTS, PV8900_RULES)
+
+    report("Tables of a 30-module string with shaded cells in eight", 50 / best_time(with_shaded_cells), 50, "/s")
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from .fits.datasheet import fit_datasheet
 from .fits.sweep import Refit, SweepFit, fit_sweep, refit_module
 from .interfaces import Conditions, Model, Profile, Source, Tracer
 from .matrix import Matrix
+from .models import mixed_array  # noqa: F401  (it registers its kind of stored model)
 from .models.array import Array
 from .models.en50530 import StandardGenerator
 from .models.module import Module

@@ -1,18 +1,14 @@
 """Making an array of a module, as --series, --parallel, --shade and --bypass-diodes ask."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model
-from ...emulator.models.array import MAX_PARALLEL, MAX_SERIES, Array
+from ...emulator.models.array import Array
+from ...emulator.models.mixed_array import MixedArray
+from ...emulator.readers.shade import parse_shade
 from .settings import Flags
-
-_NUMBER = r"-?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?"
-_REPEATS = r"[x*](?P<times>\d{1,7})"
-_ITEM = re.compile(rf"(?P<number>{_NUMBER})(?P<percent>%?)({_REPEATS})?")
-_SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 
 
 @dataclass(frozen=True)
@@ -33,6 +29,10 @@ class ArraySettings:
         asked = {key: value for key, value in vars(self).items() if value is not None}
         if isinstance(self.shade, str):
             asked["shade"] = parse_shade(self.shade)
+        if isinstance(model, MixedArray):
+            for key in sorted(asked.keys() - {"shade"}):
+                raise InputError(f"An array file says how it is wired. Put {key} there, and leave out its flag.")
+            return model.with_shade(asked["shade"]) if asked else model
         if not isinstance(model, Array):
             return Array(model, **asked) if asked or force else model
         kept = {key: value for key, value in model.to_dict().items() if key not in ("kind", "module")}
@@ -40,18 +40,3 @@ class ArraySettings:
 
 
 ARRAY_KEYS = tuple(field.name for field in fields(ArraySettings))
-
-
-def parse_shade(text: str) -> list[float]:
-    """Fractions from text such as "1,1,0.3", "100%,30%" or "1x28,0.3x2"."""
-    fractions: list[float] = []
-    unbracketed = text.strip().strip("[]()").strip().rstrip(",;")
-    for item in _SEPARATOR.split(re.sub(r"\s+%", "%", unbracketed)):
-        match = _ITEM.fullmatch(item.lower())
-        if match is None:
-            raise InputError(f"Cannot read {item!r:.40} in the shade. Write fractions, such as 1,1,0.3.")
-        fraction, times = float(match["number"]), int(match["times"] or 1)
-        if len(fractions) + times > MAX_SERIES * MAX_PARALLEL:
-            raise InputError(f"The shade has more than {MAX_SERIES * MAX_PARALLEL:,} fractions. Use a smaller array.")
-        fractions += [fraction / 100 if match["percent"] else fraction] * times
-    return fractions

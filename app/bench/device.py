@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ...emulator.control.witness import Witness
 from ...emulator.errors import InputError
 from ...emulator.interfaces import STC, Model
-from ...emulator.models.array import Array
+from ...emulator.models.wired import Wired
 from .connect import is_simulated
 from .folder import RunFolder
 from .settings import Settings
@@ -39,7 +39,7 @@ def size_sensors(device: "Load", models: Iterable[Model]) -> None:
     """For the unshaded module at STC, so that the ranges depend on no level, profile or order of rows."""
     curves = [
         model.curve_at(
-            STC._replace(shade=(1.0,) * len(model.shade)) if isinstance(model, Array) and model.shade else STC
+            STC._replace(shade=(1.0,) * len(model.shade)) if isinstance(model, Wired) and model.shade else STC
         )
         for model in models
     ]

@@ -10,6 +10,7 @@ from ...emulator.datasheets.values import VOLTS, WATTS, quantity
 from ...emulator.errors import InputError
 from ...emulator.fits.datasheet import fit_quietly
 from ...emulator.interfaces import Model
+from ...emulator.readers.array_file import is_array_file, read_array
 from ...emulator.readers.datasheets import library_datasheet, read_datasheet
 from ...emulator.readers.datasheets.pan import is_pan
 from ...emulator.readers.model_file import MAX_BYTES, load_model
@@ -21,7 +22,7 @@ _FOLDER_START = re.compile(r"[/\\~]|\.\.?[/\\]|[A-Za-z]:[/\\]")
 
 
 def resolve_model(text: Model | str | os.PathLike[str]) -> Model:
-    """The model for a datasheet, PAN, model or sweep file, a CEC name, or `en50530:TECHNOLOGY:PMP:VMP`."""
+    """The model for a datasheet, PAN, model, array or sweep file, a CEC name, or `en50530:TECHNOLOGY:PMP:VMP`."""
     found = text if isinstance(text, Model) else resolve_module(text)
     return fit_quietly(found) if isinstance(found, Datasheet) else found
 
@@ -51,14 +52,11 @@ def is_same_file(one: str | Path, other: str | Path) -> bool:
 
 def _from_file(path: Path) -> Datasheet | Model:
     ending = path.suffix.lower()
-    try:
-        text = read_text(path, MAX_BYTES)
-    except InputError:
-        if ending == ".json":
-            raise
-        text = ""  # perhaps a workbook, which the sweep reader knows
+    text = _text_of(path)
     if ending == ".json" or text.lstrip().startswith("{"):
         return load_model(path) if _MODEL_KEY.search(text) else read_datasheet(path)
+    if is_array_file(text):
+        return read_array(path, _module_of_a_string)
     lines = [line for line in text[:20_000].splitlines() if line.strip() and not line.lstrip().startswith(("#", "["))]
     assignments = sum("=" in line and find_key(line.partition("=")[0]) is not None for line in lines)
     if ending in (".toml", ".pan") or is_pan(text) or 2 * assignments > len(lines):
@@ -67,6 +65,21 @@ def _from_file(path: Path) -> Datasheet | Model:
     from ...emulator.readers.measured_model import MeasuredModel
 
     return MeasuredModel.from_file(path)
+
+
+def _text_of(path: Path) -> str:
+    try:
+        return read_text(path, MAX_BYTES)
+    except InputError:
+        if path.suffix.lower() == ".json":
+            raise
+        return ""  # perhaps a workbook, which the sweep reader knows
+
+
+def _module_of_a_string(text: str) -> Model:
+    if os.path.isfile(path := os.path.expanduser(text)) and is_array_file(_text_of(Path(path))):
+        raise InputError(f"{text} is an array file. A string is made of modules.")  # it might even name itself
+    return resolve_model(text)
 
 
 def _standard_generator(text: str) -> Model:

@@ -9,7 +9,7 @@ import click
 
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Profile
-from ...emulator.models.array import Array
+from ...emulator.models.wired import Wired
 from ..bench.folder import choose_folder
 from ..bench.formats import duration_text, efficiency_text, energy_text
 from ..bench.record import RunRecord
@@ -50,7 +50,7 @@ def emulate(
         run.check(stages, interactive=web or length_s == math.inf or profile.corners(0.0) is None)
         view.confirm(run, length_s)
         if web:
-            assert isinstance(model, Array)
+            assert isinstance(model, Wired)
             click.echo(f"Live page: {page.enter_context(live_page(run, model, steering))}", err=True)
         run.begin(folder())
         if length_s == math.inf:

@@ -1,13 +1,15 @@
 """The rows of the static, dynamic and shading tests."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...emulator.curves import Curve
 from ...emulator.curves.scaled import scaled
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions, Model
 from ...emulator.json_object import JsonObject
-from ...emulator.models.array import Array
+from ...emulator.models.mixed_array import MixedArray
+from ...emulator.models.wired import Wired
 from ...profiles import ConstantProfile
 from ...profiles.sequences import RAMP_TABLES, TEMPERATURE, WAIT_S, ramp_profile
 from ..bench.formats import duration_text
@@ -101,30 +103,31 @@ def dynamic_plan(
 
 
 def shading_plan(
-    array: Array, settle_s: float | None = None, measure_s: float | None = None, quick: bool = False
+    array: Wired, settle_s: float | None = None, measure_s: float | None = None, quick: bool = False
 ) -> Plan:
-    """`array.shade`, if it has one, is the only pattern."""
+    """The array's own shade, if it has any, is the only pattern."""
     settle_s, measure_s = _times(settle_s, measure_s, (20.0, 90.0) if quick else (60.0, 300.0))
-    groups = array.series * array.groups_per_module
-    if array.shade is not None:
-        patterns = {"The given shade": array.shade}
-    elif groups < 3:
+    has_built_in_shade = isinstance(array, MixedArray) and any(string.is_shaded for string in array.strings)
+    unshaded = array.unshaded() if isinstance(array, MixedArray) else array
+    if array.shade is not None or has_built_in_shade:
+        patterns = {"The given shade": array.shade or (1.0,) * array.module_count}
+    elif (groups := min(array.groups_by_string)) < 3:
         raise InputError(f"Three peaks need three bypass groups in series, and there are {groups}. Add --series 3.")
     else:
         patterns = {
             f"Highest peak at {place} voltage": tuple(
-                thirds[int(3 * (group + 0.5) / groups)] for group in range(groups)
+                thirds[int(3 * (group + 0.5) / groups)] for groups in array.groups_by_string for group in range(groups)
             )
-            * array.parallel
             for place, thirds in _SHADE_PATTERNS.items()
         }
     rows = []
     for name, shade in patterns.items():
-        curve = array.curve(FULL_SUN, TEMPERATURE, shade)
+        curve = array.curve_at(Conditions(FULL_SUN, TEMPERATURE, shade))
         facts = RowFacts(vmp_V=round(curve.vmp, 4), peaks=len(curve.peaks), shade=list(shade))
         clear = Conditions(FULL_SUN, TEMPERATURE, (1.0,) * len(shade))
         profile = ConstantProfile(FULL_SUN, TEMPERATURE, shade, measure_s)
-        rows.append(Row(name, array, clear, settle_s, profile, FAST_PERIOD_S, facts, observer=PeakFinding))
+        row = Row(name, array, clear, settle_s, profile, FAST_PERIOD_S, facts, observer=PeakFinding)
+        rows.append(replace(row, wait_model=unshaded))
     method = (
         "Partial shade is outside EN 50530; these patterns are pvemu's own.",
         f"Each row settles unshaded for {duration_text(settle_s)} at 1000 W/m2 and 25 degC. The shade then falls at "

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model
-from ...emulator.models.array import Array
+from ...emulator.models.wired import Wired
 from ...profiles.sequences import RAMP_TABLES
 from ..bench.arrays import ARRAY_KEYS, ArraySettings
 from ..bench.modules import resolve_model
@@ -77,7 +77,7 @@ def _plan(kind: str, model: Model, flags: Flags) -> Plan:
             if table not in RAMP_TABLES:
                 raise InputError(f"There is no ramp table {table!r}. There are: {', '.join(RAMP_TABLES)}.")
         return dynamic_plan(model, tables, settle_s, quick)
-    assert isinstance(model, Array)
+    assert isinstance(model, Wired)
     return shading_plan(model, settle_s, measure_s, quick)
 
 

@@ -37,6 +37,7 @@ class Row:
     slope: float = 0.0  # W/m2/s
     counts: bool = True  # towards the overall figure
     observer: Callable[[], Observer] = Observer
+    wait_model: Model | None = None  # if it is not `model`
 
 
 @dataclass(frozen=True)

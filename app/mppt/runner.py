@@ -68,7 +68,7 @@ def _junit_kept(request: TestRequest, record: RunRecord) -> Iterator[None]:
 
 def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
     period_s = run.period_s(wanted_s=SLOW_PERIOD_S)
-    wait = Stage(row.model, ConstantProfile(*row.wait), period_s, row.wait_s, is_scored=False)
+    wait = Stage(row.wait_model or row.model, ConstantProfile(*row.wait), period_s, row.wait_s, is_scored=False)
     return wait, run.pacing.stage(row.model, row.profile, wanted_s=row.period_s)
 
 

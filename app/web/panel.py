@@ -7,7 +7,7 @@ from ...emulator.control.survey import check_conditions
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions
 from ...emulator.json_object import JsonObject
-from ...emulator.models.array import Array
+from ...emulator.models.wired import Wired
 from ...profiles.bounds import checked_conditions
 from ..bench.record import Outcome
 from ..bench.record_json import to_json
@@ -21,7 +21,7 @@ _MOST_GROUP_SLIDERS = 12
 class Panel:
     """`see` runs in the loop and only stores. All other work is done by the server's thread."""
 
-    def __init__(self, run: Run, array: Array, steering: Steering) -> None:
+    def __init__(self, run: Run, array: Wired, steering: Steering) -> None:
         self._run, self._array, self._steering = run, array, steering
         self._samples: deque[Sample] = deque(maxlen=_HISTORY)
         self._energies_Wh = (0.0, 0.0)  # on offer, drawn
@@ -54,7 +54,7 @@ class Panel:
             shade = last.conditions.shade or self._array.shade or (1.0,) * self._usual_shade_count()
             state["now"] = {"voltage": last.voltage, "current": last.current, "pmp": last.pmp, "vmp": last.vmp}
             state["conditions"] = last.conditions._replace(shade=shade)._asdict()
-            state["shade_of"] = "Module" if len(shade) == self._array.series * self._array.parallel else "Group"
+            state["shade_of"] = "Module" if len(shade) == self._array.module_count else "Group"
             state["curve"] = self._curve(last.conditions)
         return state
 
@@ -83,8 +83,8 @@ class Panel:
         self._run.request_stop("the live page")
 
     def _usual_shade_count(self) -> int:
-        modules = self._array.series * self._array.parallel
-        groups = modules * self._array.groups_per_module
+        modules = self._array.module_count
+        groups = sum(self._array.groups_by_string)
         return groups if groups <= _MOST_GROUP_SLIDERS else modules
 
     def _curve(self, conditions: Conditions) -> JsonObject:

@@ -14,7 +14,7 @@ from aiohttp import web
 from aiohttp.typedefs import Handler
 
 from ...emulator.errors import InputError
-from ...emulator.models.array import Array
+from ...emulator.models.wired import Wired
 from ..bench.run import Run
 from .panel import Panel
 from .steering import Steering
@@ -104,7 +104,7 @@ class _Routes:
 
 
 @contextmanager
-def live_page(run: Run, array: Array, steering: Steering) -> Iterator[str]:
+def live_page(run: Run, array: Wired, steering: Steering) -> Iterator[str]:
     """Serves from a thread of its own while the block lasts. Yields the address, with its token."""
     panel = Panel(run, array, steering)
     run.watchers.append(panel.see)

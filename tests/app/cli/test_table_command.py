@@ -4,9 +4,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pvemu.app.bench.arrays import parse_shade
 from pvemu.emulator import Array, Conditions, StandardGenerator, save_model
 from pvemu.emulator.readers.measured_model import MeasuredModel
+from pvemu.emulator.readers.shade import parse_shade
 
 SHEET = "name = 'A $5 module$'\nvoc = 32.9\nisc = 8.21\nvmp = 26.3\nimp = 7.61\ncells = 54\n"
 
