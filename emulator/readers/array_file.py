@@ -6,6 +6,7 @@ import tomllib
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from pathlib import Path
+from typing import cast
 
 from ..errors import InputError
 from ..interfaces import Model
@@ -91,10 +92,10 @@ def _numbers(key: str, value: object, modules: int) -> list[float] | None:
     """One number stands for every module."""
     if value is None:
         return None
-    numbers = value if isinstance(value, list) else [value] * modules
+    numbers: list[object] = value if isinstance(value, list) else [value] * modules
     if not all(map(_is_number, numbers)):
         raise InputError(f"`{key}` is a number or a list of numbers, without quotes or units, not {value!r:.60}.")
-    return numbers
+    return cast(list[float], numbers)
 
 
 def _known_keys(table: object, keys: Collection[str]) -> JsonObject:
