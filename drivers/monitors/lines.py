@@ -95,7 +95,7 @@ class LinesDecoder:
             if name in values:
                 raise ValueError("two lines have run together")
             if name in (STATE, _LIMITING):
-                values[name] = _text(text).lower()
+                values[name] = _text(text.lower())
             elif name in COMMON_NAMES:
                 values[name] = _in_base_unit(text, key_unit, name[-1])
             elif len(name) <= MOST_CHARACTERS and re.fullmatch(_NAME, name):
