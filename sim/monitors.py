@@ -37,7 +37,7 @@ def status_of(device: Load, voltage: float, current: float) -> ChargerStatus:
     status = ChargerStatus(
         voltage, current, device.output_voltage, device.stage.output_current, device.load_A, "bulk", device.telemetry
     )
-    if device.limiting:
+    if device.drive.limiting:
         return status._replace(state="float" if device.telemetry.get("state") == "float" else "absorption")
     return status._replace(state="off") if device.stage.mode == "off" or current <= 0 else status
 

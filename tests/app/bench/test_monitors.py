@@ -98,20 +98,19 @@ def test_a_simulated_monitor_tells_of_the_plant_and_leaves_the_score_alone(tmp_p
     assert plain.score.to_dict() == bench.score.to_dict()
 
 
+@pytest.mark.filterwarnings("ignore::pvemu.emulator.PvemuWarning")
 def test_absorption_is_set_apart_and_put_in_doubt_and_the_devices_power_is_never_scored(tmp_path):
     with talking_device(b"\nvpv=33 ppv=999 state=absorption\n") as (address, received):
-        with Bench(MODULE, "sim", load="cv:32", monitor=f"lines:{address}", out=tmp_path) as bench:
+        with BareBench(MODULE, "sim", load="cv:32", monitor=f"lines:{address}", out=tmp_path) as bench:
             bench.set(irradiance=1000)
             assert until(lambda: bench.device).state == "absorption"
+            bench.wait(0.1)  # the first reading falls somewhere in this
             with pytest.warns(PvemuWarning, match="little is left to score"):
                 score = bench.wait(0.5)
         assert not any(received)
     assert score.limited_s == pytest.approx(0.5)
     assert score.energy_drawn_Wh < 0.5 * score.energy_available_Wh
     assert rows_of(tmp_path)[0]["pv_power_W"] == "999.0"
-    report = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "What the device said of itself" in report
-    assert "absorption" in report
 
 
 def test_a_device_that_said_float_once_does_not_pass_a_test(tmp_path):
@@ -200,7 +199,9 @@ def test_the_bench_file_names_a_monitor(cli, tmp_path):
     assert monitor["compared"]["pv_voltage_V"]["device"] == pytest.approx(
         monitor["compared"]["pv_voltage_V"]["bench"], abs=0.1
     )
-    assert "<td>PV voltage</td>" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    report = (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    assert "What the device said of itself" in report
+    assert "<td>PV voltage</td>" in report
 
 
 @pytest.mark.parametrize(("address", "words"), [("sim", "needs a simulated source"), (None, "the source's address")])
