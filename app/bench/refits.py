@@ -8,6 +8,7 @@ from ...emulator.fits.sweep import SweepFit, refit_module
 from ...emulator.fits.sweep.fit import fit_measured
 from ...emulator.fits.sweep.observations import Misses, Observation, misses
 from ...emulator.fits.sweep.points import scaled_points
+from ...emulator.fits.sweep.refit_remarks import assumed_conditions
 from ...emulator.interfaces import STC, Conditions, Model
 from ...emulator.matrix import Matrix
 from ...emulator.readers.measured_model import MeasuredModel
@@ -55,11 +56,12 @@ def refitted(module: Model | None, *measurements: Sweep | Matrix, **options: Any
     )
 
 
-def as_measured(sweep: Sweep) -> Outcome:
+def as_measured(sweep: Sweep, to_save: bool = False) -> Outcome:
     model = MeasuredModel.from_sweep(sweep)
     curve, points = model.curve(), scaled_points(*sweep.unclipped())[0]
     points = points.where((points.v >= 0) & (points.v <= 1))  # the shape is kept between the axes only
     volts, amps = points.v * points.volts, points.i * points.amps
     seen = Observation(sweep.name, model.measured_at, volts, amps, float((volts * amps).max(initial=1e-9 * curve.pmp)))
     after = misses([curve], [seen])
-    return Outcome(model.name, curve, seen.conditions, (seen,), after, model.notes, model.warnings, model=model)
+    warnings = (*model.warnings, *(assumed_conditions([sweep]) if to_save else ()))
+    return Outcome(model.name, curve, seen.conditions, (seen,), after, model.notes, warnings, model=model)

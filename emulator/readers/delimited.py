@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from functools import cache
-from itertools import islice
+from itertools import islice, permutations
 
 from ..errors import InputError
 from .numbers import parse_number
@@ -64,6 +64,8 @@ def named_separator(given: str) -> str:
 
 def find_separator(lines: Sequence[str]) -> str:
     """The separator that leaves the most digits in cells that are clean numbers, dates or times."""
+    if outer := _between_lists(lines):
+        return outer
     lines = [line[:2000] for line in lines]
     scores = {mark: sum(_score(line, mark) for line in lines if mark in line) for mark in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
@@ -76,6 +78,17 @@ def find_separator(lines: Sequence[str]) -> str:
     if scores[best]:
         return best
     return max((",", *_SEPARATORS), key=lambda mark: sum(mark in line for line in lines))
+
+
+def _between_lists(lines: Sequence[str]) -> str | None:
+    """The separator of a table with whole lists in its cells, as `noon,0;1;2;...,8;8;7;...`: that of its heading."""
+    last = next((line for line in reversed(lines) if line.strip()), "")
+    for outer, inner in permutations(_SEPARATORS, 2):
+        if sum(cell.count(inner) >= 4 for cell in last.split(outer, 200)) > 1 and '"' not in last:
+            headings = (line for line in lines if inner not in line and any(map(str.isalpha, line)))
+            if any(line.count(outer) == last.count(outer) for line in headings):
+                return outer
+    return None
 
 
 def _score(line: str, separator: str) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..floats import Floats
 from ..matrix import Matrix, condition_fault
-from ..vocabulary.quantities import MATRIX_COLUMNS
+from ..vocabulary.quantities import MATRIX_COLUMNS, is_total
 from ..vocabulary.units import units_spelled
 from .datasheets.files import read_datasheet
 from .datasheets.pan import pan_matrix
@@ -18,6 +18,7 @@ from .grid import Grid, read_grids
 MAX_BYTES = 2_000_000
 _HEADER_SEARCH = 200  # rows
 _STRAY_NUMBERS = 60  # with more than this outside the table, it is the summary of a file of sweeps
+_POINTS_IN_A_ROW = 10  # with this many cells beyond the headings, each row is a sweep
 
 # What may follow each column's name, once the cell is in lower case with only letters and digits.
 _AMPS, _VOLTS = units_spelled("a ma"), units_spelled("v mv")
@@ -31,9 +32,9 @@ _UNITS = {
 }
 
 
-def read_matrix(path: str | Path) -> Matrix:
+def read_matrix(path: str | Path, *, separator: str | None = None) -> Matrix:
     """From a text file or workbook with a column each for irradiance, temperature, Isc, Voc, Imp and Vmp."""
-    matrix = find_matrix(path)
+    matrix = find_matrix(path, separator)
     if matrix is None:
         raise InputError(
             f"{path} is not a matrix: that is a table of at most {MAX_BYTES / 1e6:g} MB with the columns "
@@ -42,14 +43,14 @@ def read_matrix(path: str | Path) -> Matrix:
     return matrix
 
 
-def find_matrix(path: str | Path) -> Matrix | None:
+def find_matrix(path: str | Path, separator: str | None = None) -> Matrix | None:
     """The file's matrix, or None if it is some other kind of file, such as a sweep."""
     path = Path(path)
     if not path.is_file() or path.stat().st_size > MAX_BYTES:
         return None
     if path.suffix.lower() == ".pan":
         return pan_matrix(read_datasheet(path), path)
-    grids = read_grids(path, 20 * MAX_BYTES)  # a workbook unpacks to many times its size
+    grids = read_grids(path, 20 * MAX_BYTES, separator=separator)  # a workbook unpacks to many times its size
     found = [(grid, *place) for grid in grids if (place := _find_header(grid))]
     if not found:
         return None
@@ -58,7 +59,10 @@ def find_matrix(path: str | Path) -> Matrix | None:
         sheets = ", ".join(other[0].name for other in found)
         raise InputError(f"{path} has a matrix on each of the sheets {sheets}: save the one you want by itself.")
     rows = [k for k in range(header + 1, len(grid.rows)) if _count_numbers(grid, k, titles) >= 3]
-    if not rows or _holds_much_else(grids, grid, set(rows)):
+    rows = [k for k in rows if not is_total(next(filter(None, grid.rows[k])))]
+    width = len(list(filter(None, grid.rows[header])))
+    holds_points = any(sum(map(bool, grid.rows[k])) >= width + _POINTS_IN_A_ROW for k in rows)
+    if not rows or holds_points or _holds_much_else(grids, grid, set(rows)):
         return None
     for column in MATRIX_COLUMNS:
         if len(titles.get(column, ())) != 1:

@@ -1,6 +1,7 @@
 """`pvemu refit`: a model from measured sweeps or a matrix."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -97,7 +98,7 @@ def refit_files(
         original = resolve_model(module) if isinstance(module, str | Path) else module
         first = measurements[0]
         if model == "measured":
-            outcome = refits.as_measured(_only_sweep(measurements, original, options))
+            outcome = refits.as_measured(_only_sweep(measurements, original, options), to_save=bool(output))
         elif isinstance(first, Sweep) and len(measurements) == 1 and not (original or output):
             outcome = refits.fitted(first, model=model, **options)
         else:
@@ -125,7 +126,18 @@ def _protect(paths: Sequence[str | Path], written: Sequence[str | Path]) -> None
 
 
 def _read(path: str | Path, reading: Flags) -> Sweep | Matrix:
-    matrix = None if any(value is not None for value in reading.values()) else find_matrix(path)
+    """A matrix, unless a flag is one for sweeps, or what looks like a matrix is only the summary over a sweep."""
+    if any(value is not None for name, value in reading.items() if name != "separator"):
+        return read_sweep_with(path, reading)
+    try:
+        matrix = find_matrix(path, reading["separator"])
+    except InputError as not_a_matrix:
+        with suppress(InputError):
+            return read_sweep_with(path, reading)
+        raise not_a_matrix
+    if matrix and len(matrix.irradiance) == 1:
+        with suppress(InputError):
+            return read_sweep_with(path, reading)
     return matrix or read_sweep_with(path, reading)
 
 
@@ -150,7 +162,10 @@ def _as_stated(
             for key, value in given.items()
             if getattr(sweep, key) not in (None, value)
         ]
-        stated[place] = replace(sweep, notes=(*sweep.notes, *overruled), **given)
+        asked = f"give {' and '.join(flags[key][0] for key in given if key != 'cells')}."
+        settled = (asked, *(f"give {flags[key][0]}." for key in given))  # a doubt ends with the flag that settles it
+        warnings = tuple(warning for warning in sweep.warnings if not warning.endswith(settled))
+        stated[place] = replace(sweep, notes=(*sweep.notes, *overruled), warnings=warnings, **given)
     return stated
 
 

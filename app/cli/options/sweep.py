@@ -8,6 +8,7 @@ from ....emulator.readers.sweeps import read_sweep
 from ....emulator.sweep import Sweep
 from ...bench.settings import Flags
 from . import together
+from .separator import separator_option
 
 # Each is an argument of read_sweep under the same name: its type, placeholder and help.
 _OPTIONS: dict[str, tuple[type, str, str]] = {
@@ -18,13 +19,14 @@ _OPTIONS: dict[str, tuple[type, str, str]] = {
     "current_unit": (str, "UNIT", "A, mA, uA, mA/cm2, A/m2 and so on, likewise."),
     "area": (float, "CM2", "Area in cm2 that turns a current density into a current."),
 }
-SWEEP_OPTION_NAMES = tuple(_OPTIONS)
+SWEEP_OPTION_NAMES = (*_OPTIONS, "separator")
 
 sweep_file_options = together(
     *(
         click.option(f"--{name.replace('_', '-')}", type=kind, metavar=placeholder, help=text)
         for name, (kind, placeholder, text) in _OPTIONS.items()
-    )
+    ),
+    separator_option,
 )
 
 

@@ -13,6 +13,9 @@ from ...errors import InputError
 Mask = NDArray[np.bool_]
 
 MIN_POINTS = 5
+_LEAST_OPERATING_POINTS = 4
+_SAME_POINT = 0.02  # of Voc and Isc together
+_SHARPEST_KNEE = 0.02  # nNsVth over Voc; the best cells have 0.023
 _MEDIAN_STEP = 0.954  # the median distance between two draws of normal noise, in standard deviations
 _OVERFLOW = 1e30  # instruments write 9.9e37 for a reading that they could not take
 
@@ -99,4 +102,34 @@ def scaled_points(volts: Floats, amps: Floats) -> tuple[Points, list[str]]:
     voc = float(v[last])
     if last + 1 < len(v) and smooth[last] > 0 >= smooth[last + 1]:
         voc += float((v[last + 1] - v[last]) * smooth[last] / (smooth[last] - smooth[last + 1]))
-    return Points(v / voc, i / isc, index, voc, isc), notes
+    points = Points(v / voc, i / isc, index, voc, isc)
+    _check_spread(points)
+    _check_knee(points)
+    return points, notes
+
+
+def _check_spread(points: Points) -> None:
+    """Readings that differ only by their noise are one operating point."""
+    along, across = np.sort(points.v - points.i), (points.v + points.i)[np.argsort(points.v - points.i)]
+    scatter = float(np.percentile(np.abs(np.diff(across)) - np.diff(along), 75))  # none on a falling curve
+    apart = min(max(_SAME_POINT, 5 * scatter), 0.25)
+    count = place = 0
+    while place < len(along) and count < _LEAST_OPERATING_POINTS:
+        count, place = count + 1, int(np.searchsorted(along, along[place] + apart, "right"))
+    if count < _LEAST_OPERATING_POINTS:
+        raise InputError(
+            f"The sweep's {len(points)} readings repeat only {count} operating point{'s' * (count > 1)}, which any "
+            "number of curves pass through. Sweep again in steps from 0 V to Voc."
+        )
+
+
+def _check_knee(points: Points) -> None:
+    """A level line that leaps to a stray reading has no knee, however well a steep enough diode would follow it."""
+    level = int(np.flatnonzero(points.i > 0.05)[-1])
+    if level + 1 < len(points) and points.i[level] > 0.8 and len(points) - level <= 3:
+        growth = np.log((1 - points.i[level + 1]) / max(1 - points.i[level], 0.02))
+        if points.v[level + 1] - points.v[level] < _SHARPEST_KNEE * growth:
+            raise InputError(
+                f"The current stays level and then leaps to {points.i[level + 1] * points.amps:.3g} A, more sharply "
+                "than a PV device's can: that is a glitch, and there is no knee to fit. Sweep again, up to Voc."
+            )

@@ -65,7 +65,7 @@ def refit_module(
     if base and (technology or cells not in (None, base.cells)):
         notes.append(f"The module's own cells and technology count: {base.cells} in series, {base.technology}.")
     observations = _observe(measurements, base.cells if base else cells, options, notes, warnings)
-    own_warnings = check_stated(measurements, observations, module is not None, notes)
+    own_warnings = check_stated(measurements, observations)
 
     nearest = min(observations, key=lambda seen: _distance_from_stc(seen.conditions))
     if nearest.fit and not technology:

@@ -16,10 +16,8 @@ _REPEATS = 1.03  # sweeps whose Isc differ by less than this factor were taken i
 _POOR = 0.02  # RMS error of Pmp
 
 
-def check_stated(
-    measurements: Sequence[Sweep | Matrix], observations: Sequence[Observation], has_module: bool, notes: list[str]
-) -> list[str]:
-    """Warnings for conditions that had to be assumed. For a new model from one sweep, that is only a note."""
+def check_stated(measurements: Sequence[Sweep | Matrix], observations: Sequence[Observation]) -> list[str]:
+    """A warning for conditions that had to be assumed, unless that cannot be done."""
     sweeps = [measured for measured in measurements if isinstance(measured, Sweep)]
     currents = [seen.fit.curve.isc if seen.fit else seen.current[0] for seen in observations]
     no_light = [sweep for sweep in sweeps if sweep.irradiance is None]
@@ -28,15 +26,14 @@ def check_stated(
             f"{no_light[0].name or 'A sweep'} does not say its irradiance, and the measurements were not taken in the "
             "same light. Give -G once for each sweep, in their order, or refit one at a time."
         )
-    assumed = ["1000 W/m2 (-G sets it)"] * bool(no_light)
+    return assumed_conditions(sweeps)
+
+
+def assumed_conditions(sweeps: Sequence[Sweep]) -> list[str]:
+    assumed = ["1000 W/m2 (-G sets it)"] * any(sweep.irradiance is None for sweep in sweeps)
     assumed += ["25 degC (-T sets it)"] * any(sweep.temperature is None for sweep in sweeps)
-    if not assumed:
-        return []
     text = f"Where a sweep does not say, it was taken to be at {' and '.join(assumed)}."
-    if has_module or len(measurements) > 1:
-        return [f"{text} If that is wrong, so is the model."]
-    notes.append(text)
-    return []
+    return [f"{text} If that is wrong, so is the model."] * bool(assumed)
 
 
 def what_changed(observations: Sequence[Observation], laws: Translation, has_module: bool) -> str:

@@ -60,7 +60,7 @@ def undetermined(parameters: Parameters | DoubleDiodeParameters, spread: Mapping
 def undetermined_warning(names: tuple[str, ...]) -> str:
     helps = _WHAT_HELPS.get(names[0]) if len(names) == 1 else None
     return (
-        f"This sweep does not determine {', '.join(names)}: quite different values fit about as well, so trust the "
-        f"curve and not {'that figure' if len(names) == 1 else 'those figures'}."
+        f"This sweep does not determine {', '.join(names)}: quite different values fit about as well, so do not "
+        f"rely on {'that figure' if len(names) == 1 else 'those figures'}, nor on the curve far from the points."
         + (f" It would take {helps}." if helps else "")
     )

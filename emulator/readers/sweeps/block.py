@@ -40,6 +40,7 @@ class Block:
     heading: str = ""  # the text right above the numbers, even if it could not be matched to the columns
     damaged: list[int] = field(default_factory=list)  # lines inside the table that could not be read
     facts: list[tuple[str, str]] = field(default_factory=list)  # names and values that hold for this block alone
+    warning: str = ""  # about how it was read
     rows: range = range(0)  # the rows of the grid that it covers, with its heading
 
     @classmethod

@@ -1,19 +1,20 @@
 """What the text around a table says: irradiance, temperature, area and the like."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
 
-from ...vocabulary import quantities
+from ...vocabulary.evidence import Rank
 from ...vocabulary.labels import find_unit
 from ...vocabulary.quantities import word_set
-from ...vocabulary.spelling import word_list
 from ...vocabulary.units import Unit, parse_unit
 from ..delimited import SPACES
 from ..numbers import NUMBER, parse_number
+from .fact_names import OF_DEVICE, kind_of, likely_kind_of
 from .layouts import Sheet
 
 _VALUE = re.compile(rf"({NUMBER}) ?(\D.{{0,11}})?")
@@ -27,53 +28,32 @@ _NOT_THE_DEVICE = re.compile(r"ref|stc|rated|nomin|limit|max|p_?mp|cable|wire|se
 _MOST_ROWS = 3000
 _LONGEST_ROW = 200  # cells
 
-# A name counts only if all its words are known: "ambient temperature" and "irradiance sensor" are something else.
-_NAMES = {
-    "irradiance": (
-        quantities.IRRADIANCE | word_list("g e ee poa gpoa intensity illumination suns"),
-        word_list("light solar front frontal global effective eff pyr incident level"),
-    ),
-    "temperature": (quantities.TEMPERATURE | {"t", "tc"}, frozenset()),
-    "area": (quantities.AREA, word_list("aperture mask illuminated electrode aktive")),
-    "cells": (word_list("cells ns ncells zellen cellules"), word_list("number no num n series anzahl")),
-    "isc": (word_list("isc jsc sc"), word_list("i j")),
-    "voc": (word_list("voc uoc"), frozenset()),
-    "limit": (word_list("compliance limit"), word_list("current")),
-}
-_OF_DEVICE = word_list("cell module modul modulo celula panel device dut sample pv back active pixel")
-_FILLERS = _OF_DEVICE | word_list(
-    "measured meas avg mean average of the de del du la test in per "
-    "w mw kw m cm mm wm c k f deg degc degf oc v mv a ma ua macm acm sun suns"
-)
-
 
 class Fact(NamedTuple):
     value: float
     unit: Unit | None
     name: str  # as the file has it
+    line: str  # the words that state it, to quote
+    rank: Rank = Rank.STATED
 
     @property
     def of_device(self) -> bool:
         """As a cell temperature, which goes before a bare temperature."""
-        return bool(word_set(self.name) & _OF_DEVICE)
+        return bool(word_set(self.name) & OF_DEVICE)
 
 
-def kind_of(name: str) -> str | None:
-    """Which of the facts that matter a name stands for."""
-    found = word_set(re.sub(r"(?i)\b([vu])[_ ]oc\b", r"\1oc", name[:80]))
-    for kind, (telling, allowed) in _NAMES.items():
-        if found & telling and found <= telling | allowed | _FILLERS and parse_number(name) is None:
-            return kind
-    return None
-
-
-def read_fact(name: str, text: str, decimal: str) -> Fact | None:
-    match = _VALUE.fullmatch(text.strip()[:80])
-    value = parse_number(match[1], decimal) if match else None
-    if match is None or value is None:
-        return None
-    unit = (parse_unit(match[2]) or Unit(match[2], "unknown")) if match[2] else find_unit(name)
-    return Fact(value, unit, name.strip("#%:= "))
+def read_facts(pairs: Iterable[tuple[str, str]], decimal: str) -> dict[str, list[Fact]]:
+    """By kind, from names and the texts of their figures."""
+    found: dict[str, list[Fact]] = {}
+    for name, text in pairs:
+        kind = kind_of(name) or likely_kind_of(name)
+        match = _VALUE.fullmatch(text.strip()[:80]) if kind else None
+        if kind and match and (value := parse_number(match[1], decimal)) is not None:
+            unit = (parse_unit(match[2]) or Unit(match[2], "unknown")) if match[2] else find_unit(name)
+            rank, name = Rank.STATED if kind_of(name) else Rank.PROSE, name.strip("#%:= ")
+            if rank == Rank.STATED or (unit and unit.quantity == kind):
+                found.setdefault(kind, []).append(Fact(value, unit, name, f"{name}: {text}", rank))
+    return found
 
 
 def read_time(name: str, text: str) -> datetime | None:
@@ -90,8 +70,6 @@ class Facts:
     """The figures that a sheet states outside its tables, by kind and in order."""
 
     def __init__(self, sheet: Sheet, tables: list[range]) -> None:
-        self.found: dict[str, list[Fact]] = {}
-        self.times: list[datetime] = []
         self._rows, self._grid = sheet.rows, sheet.grid
         self._outside = np.ones(len(sheet.rows), dtype=bool)
         for rows in tables:
@@ -100,14 +78,11 @@ class Facts:
         pairs = [pair for row in loose for pair in (*self._in_line(row), *self._underneath(row))]
         for rows in tables[:50]:  # notes typed beside a table
             pairs += [pair for row in rows[:60] for pair in self._along(sheet.rows[row][2:_LONGEST_ROW])]
-        for name, text in pairs:
-            if (kind := kind_of(name)) and (fact := read_fact(name, text, self._grid.decimal)):
-                self.found.setdefault(kind, []).append(fact)
-            elif time := read_time(name, text):
-                self.times.append(time)
-        lines = [self._grid.raw(row)[:300] for row in loose]
-        self.remarks = [line for line in lines if not re.search(r"(?<![\w^-])\d", line)]  # they may name the units
-        self.found = self._in_running_text(lines) | self.found
+        self.found = read_facts(pairs, self._grid.decimal)
+        self.times = [time for name, text in pairs if (time := read_time(name, text))]
+        self.lines = [self._grid.raw(row)[:300] for row in loose]
+        self.remarks = [line for line in self.lines if not re.search(r"(?<![\w^-])\d", line)]  # they may name units
+        self._add_running_text()
 
     def _in_line(self, row: int) -> list[tuple[str, str]]:
         """`name, figure` in neighbouring cells, and `name = figure` inside one."""
@@ -144,19 +119,22 @@ class Facts:
             return
         for below in range(row + 1, min(row + 50, len(self._rows))):
             cells = self._rows[below][:_LONGEST_ROW]
-            figures = [(n, cell) for n, cell in zip(names, cells, strict=False) if self._grid.number(cell) is not None]
             if not any(cells):
                 continue
-            if not self._outside[below] or not figures or kind_of(cells[0]):
+            if not self._outside[below] or kind_of(cells[0]) or all(self._grid.number(c) is None for c in cells):
                 return
-            if abs(sum(map(bool, cells)) - sum(map(bool, names))) <= 1:
-                yield from figures
+            pairs = [(name, cell) for name, cell in zip_longest(names, cells, fillvalue="") if cell]
+            missing = sum(map(bool, names)) - len(pairs)
+            if not missing:  # in their order, since runs of tabs may line them up by eye
+                pairs = list(zip(filter(None, names), filter(None, cells), strict=True))
+            if abs(missing) <= 1 and all(name for name, _ in pairs[1:-1]):
+                yield from ((name, cell) for name, cell in pairs if self._grid.number(cell) is not None)
 
-    def _in_running_text(self, lines: list[str]) -> dict[str, list[Fact]]:
+    def _add_running_text(self) -> None:
         """As "the 0.16 cm2 cell", where the unit alone must tell."""
-        found: dict[str, list[Fact]] = {}
-        for line in lines:
+        named = {(kind, fact.value) for kind, facts in self.found.items() for fact in facts}
+        for line in self.lines:
             for number, symbol in () if _NOT_THE_DEVICE.search(line) else _SIZED.findall(line):
-                if (unit := parse_unit(symbol)) and (value := parse_number(number, self._grid.decimal)):
-                    found.setdefault(unit.quantity, []).append(Fact(value, unit, f"{number} {symbol}"))
-        return found
+                unit, value = parse_unit(symbol), parse_number(number, self._grid.decimal)
+                if unit and value and (unit.quantity, value) not in named:
+                    self.found.setdefault(unit.quantity, []).append(Fact(value, unit, symbol, line, Rank.PROSE))

@@ -59,7 +59,13 @@ def _stacked(grid: Grid, rows: list[tuple[int, dict[int, str]]], depth: int) -> 
             row, units = higher.pop(0)
     if units:
         names = {index: _with_unit(names.get(index, ""), units.get(index, "")) for index in {*names, *units}}
-    return Headings(names, higher[0][1] if higher and len(higher[0][1]) > 1 else {}, row)
+    return Headings(names, higher[0][1] if higher and _are_captions(higher[0][1], names) else {}, row)
+
+
+def _are_captions(cells: dict[int, str], names: dict[int, str]) -> bool:
+    """Cells packed to the left, short of the last curve, belong to a table of their own."""
+    last = max((index for index, name in names.items() if read_label(name).role in ("voltage", "current")), default=0)
+    return len(cells) > 1 and (max(cells) >= last or max(cells) - min(cells) >= len(cells))
 
 
 def _with_unit(name: str, unit: str) -> str:

@@ -8,7 +8,8 @@ from ...errors import InputError
 from ..delimited import MOST_CELLS
 from ..grid import Grid
 from .block import Block
-from .sideways import curves_in_rows, listed_pairs, lists_in_cells, named_lists
+from .records import lists_in_rows, voltages_as_headings
+from .sideways import curves_in_rows, listed_pairs, named_lists
 from .tagged import columns_with_units, named_numbers, numbers_with_units
 from .upright import UprightTables, classify
 
@@ -24,7 +25,7 @@ class Sheet(NamedTuple):
 def read_sheet(grid: Grid) -> Sheet:
     rows = split_rows(grid)
     kinds = classify(grid, rows)
-    blocks = curves_in_rows(grid, rows, kinds) or lists_in_cells(grid, rows, kinds)
+    blocks = curves_in_rows(grid, rows, kinds) or lists_in_rows(grid, rows, kinds)
     blocks = blocks or UprightTables(grid, rows, kinds).blocks()
     if not any(map(is_named, blocks)):
         text = "\n".join(grid.raw(row) for row in range(len(rows)))
@@ -34,6 +35,7 @@ def read_sheet(grid: Grid) -> Sheet:
             or list(filter(is_named, named_numbers(text)))
             or listed_pairs(text)
             or columns_with_units(grid, rows)
+            or voltages_as_headings(grid, rows, kinds)
             or blocks
         )
     return Sheet(grid, rows, blocks)

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
+from ...vocabulary.quantities import CURRENT
 from .block import OVERFLOW, Block, Column, Values
+from .labels import QUANTITIES_OF
 from .shape import NotACurve, Shape, orient, sag
 from .splitting import split_by_passes
 
@@ -38,7 +40,8 @@ def pair_columns(block: Block, voltage: str | None, current: str | None) -> list
         if len(voltages) == 1:  # a power column under a wrong unit is no second curve
             powers = [voltages[0].values * column.values for column in currents]
             currents = [c for at, c in enumerate(currents) if not at or not _proportional(powers[at - 1], c.values)]
-        return [_unless_shifted(pair, block) for pair in _side_by_side(voltages, _distinct(currents))]
+        pairs = [_unless_shifted(pair, block) for pair in _side_by_side(voltages, _distinct(currents))]
+        return pairs if current or len(pairs) > 1 else [_unless_passed_over(pairs[0], numeric)]
     if current is None and not voltages and any(column.label.text == "A" for column in currents):
         return []  # as likely the first of A, B, C as amperes
     if voltages or currents:
@@ -58,6 +61,20 @@ def _unless_shifted(pair: Pair, block: Block) -> Pair:
     if _proportional(first.values * second.values, last.values):
         return pair
     return pair._replace(warning=f"There are two headings over three columns. If they are the last two: {_FLAGS}")
+
+
+def _unless_passed_over(pair: Pair, columns: list[Column]) -> Pair:
+    """A word in a long heading, such as "set" or "max", may have ruled out a column that holds a curve."""
+    for column in columns:
+        label = column.label
+        named = label.words & CURRENT or (label.unit and label.unit.quantity in QUANTITIES_OF["current"])
+        repeats = label.unit != pair.current.label.unit and _proportional(column.values, pair.current.values)
+        other = named and len(label.text.split()) > 3 and not repeats
+        if other and column not in pair and _shape(pair.voltage, column):
+            return pair._replace(
+                warning=f"Took {pair.current}, although {column} holds a curve too. If wrong: {_FLAGS}"
+            )
+    return pair
 
 
 def _by_role(columns: list[Column], role: str) -> list[Column]:

@@ -22,6 +22,7 @@ from .shape import NotACurve, PartOfACurve, Shape, at_a_limit
 
 MAX_BYTES = 25_000_000
 _MOST_LISTED = 8
+_STRAY_LIGHT = 0.1  # of the highest Isc: a curve with more is lit, even if its name says dark
 
 
 def read_sweep(
@@ -33,6 +34,7 @@ def read_sweep(
     voltage_unit: str | None = None,
     current_unit: str | None = None,
     area: float | None = None,
+    separator: str | None = None,
 ) -> Sweep:
     """The I-V sweep in a text file or workbook. Its `notes` say what was understood.
 
@@ -46,7 +48,7 @@ def read_sweep(
     if area is not None and not 0 < area < math.inf:
         raise InputError(f"--area must be above 0 cm2, not {area:g}.")
     columns = [None if column is None else str(column) for column in (voltage_column, current_column)]
-    grids = read_grids(path, MAX_BYTES, words.FOREIGN, MAX_ROWS)
+    grids = read_grids(path, MAX_BYTES, words.FOREIGN, MAX_ROWS, separator)
     try:
         sweep = read_native(grids[0], Path(path).stem)
         if sweep and not any((*units, *columns)):
@@ -80,8 +82,9 @@ def _why_none(sheets: list[Sheet], chosen: bool) -> str:
 def _choose(candidates: list[Candidate], curve: str | int | None) -> tuple[Candidate, list[str]]:
     numbered = dict(enumerate(candidates, start=1))
     if curve is None:
-        fitting = {number: one for number, one in numbered.items() if isinstance(one.shape, Shape)}
-        fitting = {n: one for n, one in fitting.items() if "dark" not in word_set(one.name)} or fitting
+        iscs = {number: one.shape.isc for number, one in numbered.items() if isinstance(one.shape, Shape)}
+        faint = _STRAY_LIGHT * max(iscs.values(), default=0)
+        fitting = {n: numbered[n] for n, isc in iscs.items() if isc > faint or "dark" not in word_set(numbered[n].name)}
         if len(fitting) > 1:
             raise InputError(f"it holds {len(fitting)} curves. Choose one with --curve N|NAME:{_listing(fitting)}")
         fitting = fitting or dict([max(numbered.items(), key=lambda item: len(item[1].points))])
@@ -142,7 +145,7 @@ def _build(
     clipped = at_a_limit(shape.voltage, shape.current) | _marked_clipped(chosen)
     if clipped.any():
         notes.append(f"{clipped.sum()} points stand at a limit of the instrument, and are marked as clipped.")
-    irradiance, temperature, translated = _conditions(chosen, context)
+    irradiance, temperature = context.conditions()
     cells = context.cells(shape.voc * volts)
     stated = [
         f"{value:g} {unit}"
@@ -151,6 +154,8 @@ def _build(
     ]
     if stated:
         notes.append(f"The file states {', '.join(stated)}.")
+    doubts = [chosen.block.warning, chosen.pair.warning, _left_out(chosen)]
+    doubts += [*scaling.warnings, *shape.warnings, *context.warnings]
     return Sweep(
         shape.voltage * volts,
         shape.current * amps,
@@ -160,19 +165,9 @@ def _build(
         context.time(),
         clipped=clipped if clipped.any() else None,
         name=f"{name} {chosen.name}" if choice else name,
-        notes=(*notes, *translated, *context.notes),
-        warnings=tuple(filter(None, (chosen.pair.warning, _left_out(chosen), *scaling.warnings, *shape.warnings))),
+        notes=(*notes, *context.notes),
+        warnings=tuple(filter(None, doubts)),
     )
-
-
-def _conditions(chosen: Candidate, context: Context) -> tuple[float | None, float | None, list[str]]:
-    """A curve that the tracer has translated is no longer at the conditions of the measurement."""
-    said = chosen.pair.current.label.words | word_set(chosen.name)
-    if "stc" in said:
-        return 1000.0, 25.0, ["The curve is one translated to standard test conditions."]
-    if said & {"corr", "cor", "corrected", "translated"}:
-        return None, None, ["The curve is a corrected one; give the conditions it was corrected to with -G and -T."]
-    return context.irradiance(), context.temperature(), []
 
 
 def _marked_clipped(chosen: Candidate) -> np.ndarray:

@@ -1,14 +1,16 @@
 """From the file's numbers to volts and amperes. A unit is assumed only where no other is likely."""
 
 import re
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ...errors import InputError
+from ...vocabulary.evidence import Clue, Rank, quoted, weigh
 from ...vocabulary.units import AMPERE, POWERS, VOLT, Unit, parse_unit, per_area, prefixed
 from .block import Column
 from .candidates import Candidate
-from .conditions import Context
+from .conditions import Context, prose_warning
 from .labels import QUANTITIES_OF, Role, read_label
 from .shape import Shape
 
@@ -16,14 +18,15 @@ _VOLTAGE_UNITS = (VOLT, prefixed("m", VOLT))
 _CURRENT_UNITS = (AMPERE, prefixed("m", AMPERE), prefixed("u", AMPERE))
 _DENSITY_UNITS = (per_area("m", "A", "cm"), per_area("", "A", "cm"), per_area("", "A", "m"))
 _WATTS = {unit.name: unit.scale for unit in POWERS}
+_PREFIXED = re.compile(r"(?<![A-Za-z\d])(?<!\d )[muµn][AV](?![a-z])")  # no word is written so
 _VOLTAGE_FLAG = "--voltage-unit V or mV"
 _CURRENT_FLAG = "--current-unit A, mA or mA/cm2"
 _ONE_JUNCTION_V = 2.5  # Voc of a single cell, tandems included
 _HIGHEST_VOC, _HIGHEST_ISC = 1600.0, 400.0  # V and A, of a whole array
 # For a current without a unit, by the Voc below which they hold: more than is usual is doubted, more than most refused.
-_USUAL_AMPS = {_ONE_JUNCTION_V: 0.3, 12.0: 3.0, np.inf: 25.0}
+_USUAL_AMPS = {12.0: 0.05, np.inf: 25.0}
 _MOST_AMPS = {_ONE_JUNCTION_V: 3.0, 12.0: 14.0, 100.0: 100.0}
-_USUAL_WAFER_AMPS = 3.0
+_MOST_AMPS_PER_CM2 = 0.5  # ten times what any cell gives in full sun
 
 
 def unit_from_flag(text: str | None, flag: str, quantities: tuple[str, ...]) -> Unit | None:
@@ -34,18 +37,19 @@ def unit_from_flag(text: str | None, flag: str, quantities: tuple[str, ...]) -> 
 
 
 class Scaling:
-    """Settles both units: by a flag, the heading, a remark, the file's own Voc and Isc, or else by what is usual."""
+    """Settles both units: by a flag, the heading, the file's own Voc and Isc, a remark, or else by what is usual."""
 
     def __init__(self, candidate: Candidate, shape: Shape, context: Context, area_cm2: float | None) -> None:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._candidate, self._shape, self._context, self._area_cm2 = candidate, shape, context, area_cm2
+        self._areas = [area_cm2] if area_cm2 else sorted(context.areas())
 
     def factors(self, voltage_flag: Unit | None, current_flag: Unit | None) -> tuple[float, float]:
         """What the file's voltages and currents are multiplied by."""
         pair = self._candidate.pair
-        voltage = voltage_flag or self._stated(pair.voltage, "voltage", _VOLTAGE_FLAG) or self._by_voc()
-        current = current_flag or self._stated(pair.current, "current", _CURRENT_FLAG) or self._by_isc()
+        voltage = voltage_flag or self._weighed(pair.voltage, "voltage", _VOLTAGE_FLAG, self._by_voc)
+        current = current_flag or self._weighed(pair.current, "current", _CURRENT_FLAG, self._by_isc)
         if not voltage and not current and all(np.all(v % 1 == 0) for v in (self._shape.voltage, self._shape.current)):
             raise InputError(
                 "it holds whole numbers without units, which may be a converter's raw counts. Use the file with "
@@ -61,25 +65,35 @@ class Scaling:
         amps = current.scale * (self._area(current) if current.quantity == "density" else 1.0)
         if self._area_cm2 is not None and current.quantity != "density":
             self.warnings.append(f"--area was not used, since the current is in {current.name} and not per area.")
-        self._compare(self._shape.voc * voltage.scale, self._shape.isc * amps)
+        voc, isc = self._shape.voc * voltage.scale, self._shape.isc * amps
+        self._compare(voc, isc)
+        if not current_flag and (current.quantity == "density" or ("amperes" in assumed and voc < _ONE_JUNCTION_V)):
+            self._check_density(isc, "amperes" in assumed)
         return voltage.scale, amps
 
-    def _stated(self, column: Column, role: Role, flag: str) -> Unit | None:
+    def _weighed(self, column: Column, role: Role, flag: str, by_figures: Callable[[], Unit | None]) -> Unit | None:
         unit = column.label.unit
-        fitting = QUANTITIES_OF[role]
-        if unit and unit.quantity not in fitting:
+        if unit and unit.quantity not in QUANTITIES_OF[role]:
             raise InputError(f"{column} is in no known unit of {role}. If it is a {role}, give {flag}.")
-        if unit:
-            return unit
-        remarked = set()
+        clues = list(_units_in(column.label.text, unit)) if unit else []
+        clues = clues or list(self._remarked(role))
+        if all(clue.rank < Rank.STATED for clue in clues) and (unit := by_figures()):
+            clues.append(Clue(unit, Rank.VALUES, "the file's own Voc and Isc"))
+        if not clues:
+            return None
+        best = weigh(f"the unit of {role}", clues, flag, self.warnings.append, show=lambda unit: unit.name)
+        if best.rank == Rank.PROSE:
+            self.warnings.append(prose_warning(f"the unit of {role}", best.answer.name, best.source, flag))
+        return best.answer
+
+    def _remarked(self, role: Role) -> Iterator[Clue[Unit]]:
         for line in (self._candidate.block.heading, *self._context.unit_remarks):
             about_units = line is self._candidate.block.heading or re.search(r"(?i)unit|einheit|column", line)
-            for phrase in re.split(r"[,;\t]| and |(?<=[)\]]) ", line[:300]):
-                label = read_label(phrase.strip())
-                said = about_units or " in " in phrase
-                if said and label.role == role and label.unit and label.unit.quantity in fitting and not label.aside:
-                    remarked.add(label.unit)
-        return remarked.pop() if len(remarked) == 1 else None
+            for phrase in map(str.strip, re.split(r"[,;\t]| and |(?<=[)\]]) ", line[:300])):
+                label = read_label(phrase)
+                said = (about_units or " in " in phrase) and label.role == role and not label.aside
+                if said and label.unit and label.unit.quantity in QUANTITIES_OF[role]:
+                    yield from _units_in(phrase, label.unit)
 
     def _by_voc(self) -> Unit | None:
         for fact in self._context.stated("voc"):
@@ -89,7 +103,7 @@ class Scaling:
         return None
 
     def _by_isc(self) -> Unit | None:
-        areas = [self._area_cm2] if self._area_cm2 else self._context.areas()
+        areas = self._areas
         for fact in self._context.stated("isc"):
             if not fact.unit or fact.unit.quantity not in ("current", "density"):
                 continue
@@ -136,12 +150,14 @@ class Scaling:
             raise InputError(
                 f"it gives no unit of current, and {isc:.3g} A is unlikely at {voc:.3g} V. Give {_CURRENT_FLAG}."
             )
-        if isc > (_USUAL_WAFER_AMPS if wafer else _at_voc(_USUAL_AMPS, voc)):
-            self.warnings.append(f"Read with an Isc of {isc:.3g} A. If that is not so, give {_CURRENT_FLAG}.")
+        if isc > _at_voc(_USUAL_AMPS, voc):
+            self.warnings.append(
+                f"Read with an Isc of {isc:.3g} A, but no unit is stated. If not so, give {_CURRENT_FLAG}."
+            )
         return AMPERE
 
     def _area(self, unit: Unit) -> float:
-        areas = [self._area_cm2] if self._area_cm2 else self._context.areas()
+        areas = self._areas
         if len(areas) != 1:
             found = f"several areas ({', '.join(f'{a:g}' for a in areas[:4])} cm2)" if areas else "no area with a unit"
             raise InputError(
@@ -150,7 +166,17 @@ class Scaling:
             )
         source = "as given" if self._area_cm2 else "from the file; --area overrides it"
         self.notes.append(f"Multiplied the current density by an area of {areas[0]:g} cm2 ({source}).")
+        if not self._area_cm2 and (fact := self._context.areas()[areas[0]]).rank == Rank.PROSE:
+            self.warnings.append(prose_warning("the area", f"{areas[0]:g} cm2", quoted(fact.line), "--area"))
         return areas[0]
+
+    def _check_density(self, isc: float, assumed: bool) -> None:
+        """A small cell cannot give amperes. A stated density is only doubted, since it may be a concentrator's."""
+        if self._areas and isc > _MOST_AMPS_PER_CM2 * self._areas[-1]:
+            doubt = f"an Isc of {isc:.3g} A is more than {self._areas[-1]:g} cm2 can give in sunlight"
+            if assumed:
+                raise InputError(f"it gives no unit of current, and {doubt}. Give {_CURRENT_FLAG}.")
+            self.warnings.append(f"As read, {doubt}. If a heading's unit is wrong, give --current-unit.")
 
     def _compare(self, voc: float, isc: float) -> None:
         """Headings can be wrong too."""
@@ -168,12 +194,25 @@ class Scaling:
                 f"Read with a Voc of {voc:.4g} V and an Isc of {isc:.4g} A, which is hard to believe. "
                 f"If a heading's unit is wrong, give --{quantity}-unit."
             )
-        areas = self._context.areas()
+        areas = sorted(self._context.areas())
         for fact in self._context.stated("limit"):
             if fact.unit and (fact.unit.quantity == "current" or (fact.unit.quantity == "density" and areas)):
                 limit = fact.unit.convert(fact.value) * (areas[0] if fact.unit.quantity == "density" else 1)
                 if _near(isc, limit, 0.003):
                     self.warnings.append("Isc equals the instrument's current limit: the top of the curve is cut off.")
+
+
+def _units_in(text: str, unit: Unit) -> Iterator[Clue[Unit]]:
+    """The unit that was found in a text, which may be a mere word as in "Current by Ma", and any other beside it."""
+    symbols = [other for symbol in _PREFIXED.findall(text) if (other := parse_unit(symbol))]
+    bracketed = unit in map(parse_unit, re.findall(r"[(\[](.*?)[)\]]", text))
+    spelt = re.search(
+        rf"(?i:mill?i|mi[ck]ro)|\bin {re.escape(unit.name.lower() if text.islower() else unit.name)}$", text
+    )
+    plain = spelt or (len(text.split()) < 3 and unit.scale >= 1e-6)  # "na" and "pa" are words more often than units
+    sure = plain or bracketed or unit in symbols or unit.quantity == "density" or unit.scale == 1
+    yield Clue(unit, Rank.STATED if sure else Rank.PROSE, quoted(text))
+    yield from (Clue(other, Rank.STATED, quoted(text)) for other in symbols if other.quantity == unit.quantity)
 
 
 def _at_voc(limits: dict[float, float], voc: float) -> float:

@@ -168,3 +168,58 @@ def test_the_manuals_examples_run(cli, module_file, without_reports):
     assert load_model("updated.json").curve().pmp == pytest.approx(26.3 * 7.61, rel=3e-3)
     Path("matrix.csv").write_text(blocks["csv"])
     assert cli("refit", "matrix.csv", "--json").json["pmp"] == pytest.approx(26.3 * 7.61, rel=3e-3)
+
+
+SAMPLES = Path(__file__).parents[2] / "emulator" / "readers" / "samples"
+
+
+def test_a_model_is_saved_at_the_stated_temperature(cli):
+    result = cli("refit", SAMPLES / "temperature-in-long-name.csv", "-o", "m.json", "--json").json
+    assert (result["irradiance"], result["temperature"]) == (880, 52)
+    assert result["stc"]["pmp"] == pytest.approx(289.0, rel=0.002)
+
+
+@pytest.mark.parametrize("model", ["single", "measured"])
+def test_saving_at_assumed_conditions_is_a_warning(cli, aged, model):
+    def warned(*flags):
+        return " ".join(cli("refit", "bare-noon.csv", "--model", model, *flags, "--json").json["warnings"])
+
+    assert "1000 W/m2 (-G sets it) and 25 degC (-T sets it)" in warned("-o", "m.json")
+    assert "at 25 degC (-T sets it)" in warned("-o", "m.json", "-G", "850")
+    assert "sets it" not in warned("-o", "m.json", "-G", "850", "-T", "47") + warned()
+
+
+def test_a_flag_ends_the_doubt_that_it_settles(cli, aged):
+    Path("doubt.csv").write_text("Chuck temperature;47\n" + Path("bare-noon.csv").read_text())
+    assert "Chuck" in str(cli("refit", "doubt.csv", "--json").json["warnings"])
+    assert "Chuck" not in str(cli("refit", "doubt.csv", "-T", "47", "--json").json["warnings"])
+
+
+@pytest.mark.parametrize("name", ["matrix.csv", "bare-noon.csv"])
+def test_a_separator_can_be_given(cli, aged, name):
+    Path("other.csv").write_text(re.sub("[,;]", "~", Path(name).read_text()))
+    assert (
+        cli("refit", "other.csv", "--separator", "~", "--json").json["pmp"] == cli("refit", name, "--json").json["pmp"]
+    )
+
+
+@pytest.mark.parametrize("conditions", [("", ""), (",G,T", ",880,52")])
+def test_a_summary_over_a_short_sweep_is_no_matrix(cli, conditions):
+    table = (SAMPLES / "temperature-in-long-name.csv").read_text().partition("\n\n")[2]
+    Path("s.csv").write_text("Isc,Voc,Imp,Vmp{}\n7.39,40.65,6.9,32.3{}\n\n".format(*conditions) + table)
+    assert cli("refit", "s.csv", "--json").json["points"] == 14
+
+
+def test_a_summary_with_its_points_in_the_row_is_no_matrix(cli):
+    result = cli("refit", SAMPLES / "summary-then-points-in-row.csv", "--curve", "1", "--json").json
+    assert result["pmp"] == pytest.approx(227.4, rel=0.002)
+    assert "holds 3 curves" in cli("refit", SAMPLES / "summary-then-points-in-row.csv", status=2).output
+
+
+@pytest.mark.parametrize("model", ["single", "measured"])
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [("two-operating-points.csv", "only 2 operating points"), ("flat-photocurrent-with-glitch.dat", "a glitch")],
+)
+def test_what_determines_no_curve_is_refused(cli, name, reason, model):
+    assert reason in cli("refit", SAMPLES / name, "--model", model, status=2).output

@@ -36,6 +36,8 @@ TABLES = {
         )
     },
 }
+# The flag that a warning ends with: for two temperatures that disagree, and an area that stands only in a sentence.
+DOUBTS = {"sweeps/esl-solar500-perc-894Wm2.txt": ["-T."], "sweeps/monash-mV-mAcm2.csv": ["--area."]}
 REASONS = {
     "sweeps/ht-iv600-risen440.xlsx": "4 curves. Choose one with --curve",
     "sweeps/hzb-keithley2400-6curves.jv.txt": "6 curves. Choose one with --curve",
@@ -60,7 +62,7 @@ def test_the_power_is_right(shared_data, name):
     assert len(sweep) == len(table)
     assert sweep.pmp == pytest.approx((table.prod(axis=1) * watts).max(), rel=1e-9)
     assert sweep.pmp == pytest.approx(stated or sweep.pmp, rel=0.002)
-    assert not sweep.warnings
+    assert [warning.split()[-1] for warning in sweep.warnings] == DOUBTS.get(name, [])
 
 
 @pytest.mark.parametrize("name", REASONS)
