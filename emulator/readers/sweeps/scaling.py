@@ -7,6 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...vocabulary.evidence import Clue, Rank, quoted, weigh
+from ...vocabulary.quantities import CURRENT, VOLTAGE
 from ...vocabulary.units import AMPERE, POWERS, VOLT, Unit, parse_unit, per_area, prefixed
 from .block import Column
 from .candidates import Candidate
@@ -19,6 +20,8 @@ _CURRENT_UNITS = (AMPERE, prefixed("m", AMPERE), prefixed("u", AMPERE))
 _DENSITY_UNITS = (per_area("m", "A", "cm"), per_area("", "A", "cm"), per_area("", "A", "m"))
 _WATTS = {unit.name: unit.scale for unit in POWERS}
 _PREFIXED = re.compile(r"(?<![A-Za-z\d])(?<!\d )[muµn][AV](?![a-z])")  # no word is written so
+_PHRASE_END = re.compile(r"[,;\t]| and |(?<=[)\]]) |(?<=in [mu][AV]) (?!/|per|c?m)")
+_NAMES = VOLTAGE | CURRENT | {"v", "u", "i", "j"}
 _VOLTAGE_FLAG = "--voltage-unit V or mV"
 _CURRENT_FLAG = "--current-unit A, mA or mA/cm2"
 _ONE_JUNCTION_V = 2.5  # Voc of a single cell, tandems included
@@ -88,10 +91,12 @@ class Scaling:
 
     def _remarked(self, role: Role) -> Iterator[Clue[Unit]]:
         for line in (self._candidate.block.heading, *self._context.unit_remarks):
-            about_units = line is self._candidate.block.heading or re.search(r"(?i)unit|einheit|column", line)
-            for phrase in map(str.strip, re.split(r"[,;\t]| and |(?<=[)\]]) ", line[:300])):
+            about_units = re.search(r"(?i)\bunit|einheit|column", line)
+            for phrase in map(str.strip, _PHRASE_END.split(line[:300])):
                 label = read_label(phrase)
-                said = (about_units or " in " in phrase) and label.role == role and not label.aside
+                named = label.words & _NAMES or len(phrase.split()) < 3  # else its unit alone gave it a role
+                is_legend = named and (line is self._candidate.block.heading or " in " in phrase)
+                said = (about_units or is_legend) and label.role == role and not label.aside
                 if said and label.unit and label.unit.quantity in QUANTITIES_OF[role]:
                     yield from _units_in(phrase, label.unit)
 
