@@ -91,7 +91,7 @@ class Scaling:
 
     def _remarked(self, role: Role) -> Iterator[Clue[Unit]]:
         for line in (self._candidate.block.heading, *self._context.unit_remarks):
-            about_units = re.search(r"(?i)\bunit|einheit|column", line)
+            about_units = re.search(r"(?i)(?<![a-z])unit|einheit|column", line)
             for phrase in map(str.strip, _PHRASE_END.split(line[:300])):
                 label = read_label(phrase)
                 named = label.words & _NAMES or len(phrase.split()) < 3  # else its unit alone gave it a role
