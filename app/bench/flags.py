@@ -6,29 +6,56 @@ from typing import Any
 
 from ...emulator.errors import InputError
 from .bench_file import read_bench_file
-from .settings import Flags, driver_options
+from .connect import is_simulated
+from .inputs import checked_tables, each_input, set_aside_by
+from .settings import LIMIT_NAMES, Flags, driver_options, positive
+
+_KEPT_BY_AN_INPUT = ("module", *LIMIT_NAMES)
 
 
 def merged(*layers: Flags) -> dict[str, Any]:
     """Each layer beats those before it, key by key, and so do the driver's options in it. None means not given.
 
-    The channel comes out as one of the options, whichever way a layer gave it.
+    The channel comes out as one of the options, whichever way a layer gave it. Inputs are matched by name.
     """
     flags: dict[str, Any] = {}
     options: dict[str, str] = {}
+    tables: dict[str, dict[str, Any]] = {}
     for layer in layers:
-        flags |= {key: value for key, value in layer.items() if value is not None and key != "channel"}
+        given = {key: value for key, value in layer.items() if value is not None and key not in ("channel", "inputs")}
+        flags |= given
         options |= driver_options(layer)
-    return flags | {"options": options}
+        tables = {name: _overruled(table, given, driver_options(layer)) for name, table in tables.items()}
+        for table in () if layer.get("inputs") is None else checked_tables(layer["inputs"], "the keywords"):
+            tables[table["name"]] = _overlaid(tables.get(table["name"], {}), table)
+    return flags | {"options": options} | ({"inputs": list(tables.values())} if tables else {})
 
 
 def keyword_flags(
     caller: str, known: Collection[str], bench_file: str | os.PathLike[str] | None, keywords: Mapping[str, object]
 ) -> Flags:
     """A Python caller's keywords, laid over those of its bench file."""
-    for name in keywords.keys() - {"module", *known}:
-        raise InputError(f"{caller} has no keyword {name}. It has: {', '.join(known)}.")
+    for name in keywords.keys() - {"module", "inputs", *known}:
+        raise InputError(f"{caller} has no keyword {name}. It has: {', '.join(known)}, inputs.")
     flags = merged(read_bench_file(bench_file) if bench_file else {}, keywords)
-    if "module" not in flags:
-        raise InputError(f"{caller} needs a module, as an argument or in the bench file.")
+    for name, own in each_input(flags).items():
+        if "module" not in own:
+            which = f" for the input {name}" if "inputs" in flags else ""
+            raise InputError(f"{caller} needs a module{which}, as an argument or in the bench file.")
     return flags
+
+
+def _overruled(table: Flags, given: Flags, options: Mapping[str, str]) -> dict[str, Any]:
+    """An input's table, without what a later layer says for the whole bench."""
+    dropped = {*given, *set_aside_by(given)} - {"name", *_KEPT_BY_AN_INPUT}
+    own_options = {key: value for key, value in table["options"].items() if key not in options}
+    if is_simulated(source := str(given.get("source", ""))) and source != table.get("source", source):
+        dropped, own_options = {*dropped, "driver"}, {}  # a rehearsal, on another instrument than these were for
+    return {key: value for key, value in table.items() if key not in dropped} | {"options": own_options}
+
+
+def _overlaid(table: Flags, later: Flags) -> dict[str, Any]:
+    result = merged({key: value for key, value in table.items() if key not in set_aside_by(later)}, later)
+    for limit in table.keys() & later.keys() & set(LIMIT_NAMES):
+        result[limit] = min(positive(each[limit], limit) for each in (table, later))
+    return result
