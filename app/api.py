@@ -30,6 +30,7 @@ class Bench(BareBench):
     `module` is a Model, or what the command line takes as MODULE. The other keywords are the flags of `pvemu run`:
     driver, channel, options, load, max_voltage [V], max_current [A], rate [Hz], speed, seed, wire_log, series,
     parallel, shade, bypass_diodes, monitor and out. Values not given come from `bench_file`, if there is one.
+    `inputs` lists several inputs, as [[inputs]] does in that file; `bench.inputs[name]` is then one of them.
 
     The output goes on at the first `set`, `wait` or `play`, without asking, and off when the block ends in any way.
     A real source is kept updated and watched between calls; in simulation, time passes only inside `wait` and `play`.
@@ -56,7 +57,7 @@ def mppt_test(
     """
     bench_file = bench_file or _path_or_none(flags.pop("bench", None))  # the flag's own name
     given = keyword_flags("mppt_test", TEST_KEYWORDS, bench_file, dict(flags, module=module, source=source))
-    return run_test(TestRequest.from_flags(kind, given), SilentView())
+    return run_test(TestRequest.for_each_input(kind, given), SilentView())
 
 
 def _path_or_none(value: object) -> str | None:

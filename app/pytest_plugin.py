@@ -94,10 +94,10 @@ def _pv_bench_turn(request: pytest.FixtureRequest, tmp_path_factory: pytest.Temp
     """Under pytest-xdist, the workers take turns at a real source."""
     from filelock import FileLock
 
-    from .bench.connect import is_simulated
+    from .bench.markers import names_a_real_source
 
     is_worker = hasattr(request.config, "workerinput")
-    if is_worker and not is_simulated(str(_bench_file(request.config)[1].get("source", "sim"))):
+    if is_worker and names_a_real_source(_bench_file(request.config)[1]):
         with FileLock(tmp_path_factory.getbasetemp().parent / "pvemu-bench.lock"):  # the folder of all workers
             yield
     else:

@@ -45,6 +45,7 @@ class Orders:
     answers: dict[str, str] = field(default_factory=dict)  # what the driver asked while being made
     places: list[str] = field(default_factory=list)  # the stems of the instrument's locks
     log: str | None = None  # a file in the run folder
+    more_outputs: list[tuple[dict[str, str], dict[str, str]]] = field(default_factory=list)  # options and answers
     terminal: int | None = None  # a descriptor of the user's terminal, for when standard error is captured
 
 

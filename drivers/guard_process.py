@@ -180,7 +180,11 @@ def _switch_off(orders: Orders, driver: Driver, address: Address, timeout_s: flo
             identity, channel.in_doubt = orders.identity, True
         if identity != orders.identity:
             raise InstrumentError(f"Another instrument answers there: {identity}.")
-        if attach.send_off(channel, driver, identity, options, orders.answers).output_is_on():
+        outputs = [  # all are told before any is asked
+            attach.send_off(channel, driver, identity, Options(own_options), answers)
+            for own_options, answers in [(orders.options, orders.answers), *orders.more_outputs]
+        ]
+        if any(output.output_is_on() for output in outputs):
             raise _StillOn("It still reports the output on.")
 
 

@@ -99,7 +99,7 @@ class SharedOutput(Guard):
 
     def __init__(self, link: SharedLink, source: Source) -> None:
         self.alive_until = math.inf
-        self.needs_guard = False  # from when its run begins until it is confirmed off
+        self.needs_guard = True  # until it is confirmed off
         self._link, self._source = link, source
         self._reconnects_seen = 0
         for name in _TALKING:  # on the object, since the loop asks what class of source it has

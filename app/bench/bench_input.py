@@ -10,6 +10,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
+from ...drivers.monitors import DeviceReading
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
 from ...emulator.control.survey import check_conditions, survey
@@ -125,6 +126,11 @@ class BenchInput:
     def score(self) -> Score:
         """Of all that has been played and waited for so far."""
         return loop.total if (loop := self._feed.run.loop) else Score()
+
+    @property
+    def device(self) -> DeviceReading | None:
+        """As `Bench.device`, from this input's own monitor."""
+        return monitoring.latest if (monitoring := self._feed.run.monitoring) else None
 
     @property
     def last_score(self) -> Score:

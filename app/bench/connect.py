@@ -1,6 +1,7 @@
 """From what a user calls an instrument (an address, `sim` or `sim:NAME`) to its driver, locked and ready."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -11,18 +12,20 @@ from typing import TYPE_CHECKING, Self
 from ...drivers import attach
 from ...drivers.channel import Channel
 from ...drivers.check import sample_curve
-from ...drivers.driver import Driver, Options, Role
+from ...drivers.driver import LINK_OPTIONS, Driver, Options, Role
 from ...drivers.forks import kept_from_forks
 from ...drivers.guard import GUARD_LOG, GuardProcess, Orders
 from ...drivers.links import open_link, parse_address
 from ...drivers.lock import Place, lock_address, lock_identity
 from ...drivers.registry import find_driver
+from ...drivers.shared_link import SharedLink, SharedOutput
 from ...drivers.wire_log import WireLog
 from ...emulator.clock import Clock, VirtualClock, WallClock
 from ...emulator.control.life import Guard
 from ...emulator.control.software_loop import SoftwareSource
 from ...emulator.errors import InputError, InstrumentError
 from ...emulator.interfaces import Source, Supply, Tracer
+from .settings import same_option
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, SimulatedInstrument
@@ -34,6 +37,9 @@ _DEFAULT_SIMULATORS = {"source": "keysight-pv8900", "tracer": "iv-swinger2", Non
 
 class Connection:
     """An instrument with its clock. Closing it switches nothing."""
+
+    _shared: SharedLink | None = None  # once a second channel of it is in use
+    _own_output: SharedOutput
 
     def __init__(
         self,
@@ -71,7 +77,8 @@ class Connection:
             channel.answers_at_creation,
             [place.stem for place in places],
         )
-        self._cleanup = cleanup.pop_all()
+        self._driver, self._making_guard = driver, threading.Lock()
+        self._cleanup = self._guards = cleanup.pop_all()  # a guard is closed with the link that it watches
 
     @property
     def source(self) -> Source:
@@ -85,11 +92,46 @@ class Connection:
 
     def guard(self, folder: Path | None = None) -> Guard:
         """Not yet started. One that is not dismissed before the connection closes takes over."""
+        if not self._shared:
+            return self._new_guard(folder)
+        with self._making_guard:
+            if not isinstance(self._shared.guard, GuardProcess):
+                self._shared.guard = self._new_guard(folder)
+        return self._own_output
+
+    def is_at(self, resource: str) -> bool:
+        return bool(self._orders and parse_address(self._orders.resource).place() == parse_address(resource).place())
+
+    def another_channel(self, driver: Driver | None, options: Options) -> "Connection":
+        """Of the same instrument, on this link, under this lock and this guard. It must be closed before this one."""
+        assert self._orders
+        first, where = self._orders.options, self._orders.resource
+        differing = [key for key in (*LINK_OPTIONS, "address") if not same_option(key, first, options)]
+        if differing or (driver and driver.name != self.driver):
+            raise InputError(f"Another input uses {where} with another {[*differing, 'driver'][0]}. Make them agree.")
+        if any(
+            same_option("channel", options, used) for used in [first, *(own for own, _ in self._orders.more_outputs)]
+        ):
+            raise InputError(
+                f"Another input uses the same output of {where}. Give each a source or channel of its own."
+            )
+        if self.source.spec.has_watchdog:
+            raise InputError(f"One watchdog cannot watch several channels of {where}. Use one channel of it.")
+        other = Connection(self.channel, self._driver, self._orders.identity, options, ExitStack())
+        self._orders.more_outputs.append((dict(options), self.channel.answers_at_creation))
+        if not self._shared:
+            self._shared = SharedLink(self.channel)
+            self._own_output = self._shared.add(self.source)
+        other._shared, other._own_output = self._shared, self._shared.add(other.source)
+        other._orders, other._making_guard, other._guards = self._orders, self._making_guard, self._guards
+        return other
+
+    def _new_guard(self, folder: Path | None) -> Guard:
         if not self._orders:
             return Guard()
         log = str(folder.absolute() / GUARD_LOG) if folder else None
         guard = GuardProcess(replace(self._orders, log=log), self.channel)
-        self._cleanup.callback(guard.close)
+        self._guards.callback(guard.close)
         return guard
 
     def close(self) -> None:
@@ -120,12 +162,19 @@ def connect(
     faults: "Sequence[Fault] | None" = None,
     wire_log: str | Path | None = None,
     tell: Teller | None = None,
+    beside: Sequence[Connection] = (),
 ) -> Connection:
-    """Reach and identify an instrument, changing nothing on it. A role of None takes a source or a tracer."""
+    """Reach and identify an instrument, changing nothing on it. A role of None takes a source or a tracer.
+
+    `beside` are the connections of the bench's other inputs. If one is to this instrument, its link is shared.
+    """
     settings = Options({key: str(value) for key, value in (options or {}).items() if value is not None})
     chosen = find_driver(str(driver), role) if driver else None
     if chosen:
         attach.refuse_unknown_options(chosen, settings)
+    if load is None:
+        for other in (other for other in beside if other.is_at(resource)):
+            return other.another_channel(chosen, settings)
     with ExitStack() as cleanup:
         log = WireLog(wire_log) if wire_log else None
         if log:

@@ -1,4 +1,7 @@
-"""The run folder: run.json, samples.csv and report.html, and guard.txt if the guard had to act."""
+"""The run folder: run.json, samples.csv and report.html, and guard.txt if the guard had to act.
+
+That of several inputs has run.json and report.html for the whole, and such a folder for each input.
+"""
 
 import json
 import threading
@@ -13,16 +16,19 @@ from ...drivers.guard import GUARD_LOG
 from ...emulator.errors import InputError, SafetyStop
 from ...emulator.readers.text import read_text
 from ...emulator.writers.atomic import write_text
-from .record import RunRecord
+from .inputs import checked_name
+from .record import RunRecord, Whereabouts
 from .record_json import from_json, to_json
 from .samples import SampleLog
 
 FORMAT = "pvemu-run"
 FORMAT_VERSION = 1
+SEVERAL_INPUTS_VERSION = 2
 RECORD, SAMPLES, REPORT = "run.json", "samples.csv", "report.html"
 _RESERVE = ".reserve"  # disk space kept back, so that run.json can say why a run stopped even when the disk is full
 _MAX_RECORD_BYTES = 50_000_000
 _ALWAYS_WRITTEN = ("module", "model", "started", "settings", "instrument", "highest", "outcome")
+_WRITTEN_OF_SEVERAL = ("inputs", "started", "outcome")
 
 
 def check_unused(path: Path) -> None:
@@ -30,6 +36,10 @@ def check_unused(path: Path) -> None:
         raise InputError(f"{path} is a file. Give --out a folder.")
     if any((path / name).exists() for name in (RECORD, SAMPLES, REPORT)):
         raise InputError(f"{path} already holds a run, and nothing is overwritten. Give --out another folder.")
+
+
+def input_folder(folder: Path, name: str) -> Path:
+    return folder / f"input-{checked_name(name)}"
 
 
 def choose_folder(out: Path | None, may_be_used: bool = False) -> Callable[[], Path]:
@@ -57,7 +67,7 @@ def _new_default_folder() -> Path:
     return path
 
 
-class RunFolder:
+class RecordFolder:
     """Writes as the run goes. `record` is run.json's content, and `save` writes it anew."""
 
     def __init__(self, path: Path, record: RunRecord) -> None:
@@ -68,11 +78,16 @@ class RunFolder:
         self._save_error: InputError | None = None
         try:
             path.mkdir(parents=True, exist_ok=True)
-            self.samples = SampleLog(path / SAMPLES)
+            self._open_logs()
             self.save()
             (path / _RESERVE).write_bytes(bytes((path / RECORD).stat().st_size + 65536))
         except OSError as error:
             raise InputError(f"Cannot write in {path}: {error.strerror}. Give --out another folder.") from error
+
+    @property
+    def whereabouts(self) -> Whereabouts:
+        path, record = self.path, self.record
+        return Whereabouts(run_dir=str(path), report=str(path / REPORT), notes=record.notes, warnings=record.warnings)
 
     def save(self) -> None:
         self._unsaved.append(self._text())
@@ -92,10 +107,13 @@ class RunFolder:
         with self._saving:  # after any older save that is under way
             self._unsaved.clear()
             write_text(self.path / RECORD, self._text())
-        self.samples.close()
+
+    def _open_logs(self) -> None:
+        """It has none."""
 
     def _text(self) -> str:
-        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **to_json(self.record)}
+        version = SEVERAL_INPUTS_VERSION if self.record.several_inputs else FORMAT_VERSION
+        content = {"format": FORMAT, "format_version": version, **to_json(self.record)}
         return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
     def _write_latest(self) -> None:
@@ -110,6 +128,17 @@ class RunFolder:
             self._save_error = error
 
 
+class RunFolder(RecordFolder):
+    """With the samples of one source."""
+
+    def close(self) -> None:
+        super().close()
+        self.samples.close()
+
+    def _open_logs(self) -> None:
+        self.samples = SampleLog(self.path / SAMPLES)
+
+
 def read_record(folder: Path) -> RunRecord:
     path = folder / RECORD
     if not path.is_file():
@@ -120,12 +149,13 @@ def read_record(folder: Path) -> RunRecord:
         raise InputError(f"{path} is damaged: {error}.") from error
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f"{path} was not written by a pvemu run.")
-    if record.get("format_version") != FORMAT_VERSION:
+    has_several = isinstance(record.get("inputs"), list)
+    if record.get("format_version") != (SEVERAL_INPUTS_VERSION if has_several else FORMAT_VERSION):
         raise InputError(
-            f"{path} has format version {record.get('format_version')}, and this pvemu reads {FORMAT_VERSION}. "
-            "Upgrade pvemu."
+            f"{path} has format version {record.get('format_version')}, and this pvemu reads {FORMAT_VERSION} "
+            f"({SEVERAL_INPUTS_VERSION} for several inputs). Upgrade pvemu."
         )
-    for key in (key for key in _ALWAYS_WRITTEN if record.get(key) is None):
+    for key in (key for key in (_WRITTEN_OF_SEVERAL if has_several else _ALWAYS_WRITTEN) if record.get(key) is None):
         raise InputError(f"{path} is incomplete or was edited: it has no {key}.")
     try:
         run = from_json(RunRecord, record)

@@ -15,6 +15,7 @@ from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, driver_options, plainly
 
 SOLE_INPUT = "1"  # the name of the input of a bench that lists none
 CONSTANT_LIGHT = ("irradiance", "temperature")
+ONE_TO_A_BENCH = ("monitor",)  # given for the whole bench, these go with the first input alone
 INPUT_KEYS = (
     *(name for name in SETTING_NAMES if name != "speed"),
     *ARRAY_KEYS,
@@ -54,12 +55,15 @@ def each_input(flags: Flags) -> dict[str, dict[str, Any]]:
     tables = flags.get("inputs") or [{"name": SOLE_INPUT}]
     inputs: dict[str, dict[str, Any]] = {}
     for table in tables:
-        own = {key: value for key, value in shared.items() if key not in set_aside_by(table)} | table
+        left_out = (*set_aside_by(table), *(ONE_TO_A_BENCH if inputs else ()))
+        own = {key: value for key, value in shared.items() if key not in left_out} | table
         own["options"] = driver_options(shared) | driver_options(table)
         own.pop("channel", None)
         with blamed_on(name := own.pop("name"), len(tables)):
             for limit in (limit for limit in LIMIT_NAMES if table.get(limit) is not None):
-                own[limit] = min(positive(each[limit], limit) for each in (shared, table) if each.get(limit) is not None)
+                own[limit] = min(
+                    positive(each[limit], limit) for each in (shared, table) if each.get(limit) is not None
+                )
         if len(tables) > 1 and own.get("wire_log") and "wire_log" not in table:
             log = Path(own["wire_log"])
             own["wire_log"] = log.with_name(f"{log.stem}-{name}{log.suffix}")

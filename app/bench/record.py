@@ -140,6 +140,31 @@ class TestRecord(OutputFigures):
     rows: list[RowResult]
     method: list[str]
     plan: list[list[object]] = optional(list)  # equal for two tests whose rows can be merged or compared
+    inputs: "list[InputTest]" = optional(list)  # if there are several; the figures above are then their total
+
+
+@dataclass(kw_only=True)
+class InputTest(TestRecord, _Named):
+    """One input's part in a test. It has no pass mark of its own."""
+
+
+@dataclass(kw_only=True)
+class InputResult(Figures, _Named):
+    """One of several inputs. Its own run folder has the rest."""
+
+    module: str = ""
+    source: str | None = None  # the instrument's identity
+    output_off: bool | None = None
+
+    @staticmethod
+    def named(name: str, record: "RunRecord") -> "InputResult":
+        return InputResult(
+            name=name,
+            **vars(record.results or Figures()),
+            module=record.module,
+            source=record.instrument.identity if record.instrument else None,
+            output_off=record.outcome.output_off if record.outcome else None,
+        )
 
 
 @dataclass(kw_only=True)
@@ -195,7 +220,8 @@ class RunRecord:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     command: str | None = optional()
-    inputs: dict[str, str] = optional(dict)  # the flags that chose the module and the profile
+    # With one input, the flags that chose the module and the profile. With several, a list of those.
+    inputs: dict[str, str] | list[InputResult] = optional(dict)
     module: str = ""
     profile: str | None = None
     model: JsonObject = field(default_factory=dict)
@@ -210,6 +236,11 @@ class RunRecord:
     results: Figures | None = optional()
     test: TestRecord | None = optional()
     monitor: MonitorSummary | None = optional()
+
+    @property
+    def several_inputs(self) -> list[InputResult]:
+        """Empty where there is one. Else this record holds totals, and has no model, settings or instrument."""
+        return self.inputs if isinstance(self.inputs, list) else []
 
     @staticmethod
     def of(model: Model, profile: Profile | None = None) -> "RunRecord":

@@ -56,7 +56,8 @@ def _plain(value: object) -> object:
 def _typed(hint: Any, value: Any) -> object:
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
-        return None if value is None else _typed(arguments[0], value)
+        lists = [kind for kind in arguments if get_origin(kind) is list and isinstance(value, list)]
+        return None if value is None else _typed([*lists, *arguments][0], value)
     if _is_record(hint):
         return from_json(hint, value)
     if origin in (list, tuple):

@@ -5,8 +5,9 @@ import math
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from importlib.metadata import version
 from pathlib import Path
 from types import TracebackType
@@ -25,7 +26,7 @@ from ...emulator.interfaces import Source
 from ...emulator.windows import keep_awake, on_console_close
 from .connect import Connection, Teller, connect
 from .device import on_its_plant, size_sensors, witnesses_of
-from .folder import REPORT, RunFolder
+from .folder import RunFolder
 from .monitoring.monitoring import Monitoring
 from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
 from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
@@ -37,6 +38,8 @@ if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, Load, SimulatedSource
     from ...sim.ideal.source import IdealSource
     from ...sim.physics.output import Output as SimulatedOutput
+
+_STANDING_BY_READ_S = 0.25
 
 
 class Run:
@@ -67,6 +70,8 @@ class Run:
         self.record = record or RunRecord()
         self.watchers: list[Callable[[Sample], None]] = []  # they run inside the loop, so they must be quick
         self.stopped_by: str | None = None
+        self.beside: Sequence[Connection] = ()  # those of the bench's other inputs, which may share its instrument
+        self._read_due = 0.0
         self._tell, self._faults = tell, faults
         self._stack = ExitStack()
         self._is_users_block = is_users_block
@@ -142,12 +147,15 @@ class Run:
     @property
     def whereabouts(self) -> Whereabouts:
         assert self.folder is not None
-        path, record = self.folder.path, self.record
-        return Whereabouts(run_dir=str(path), report=str(path / REPORT), notes=record.notes, warnings=record.warnings)
+        return self.folder.whereabouts
 
     def hold_signals(self) -> None:
         """From here on nothing may cut the shutdown short. A signal is raised after it."""
         self._signals.hold()
+
+    def signals_held(self) -> AbstractContextManager[None]:
+        """The same, for a shutdown in the middle of the block."""
+        return self._signals.held()
 
     def remark(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
         """Keep these for the report and show them, each once."""
@@ -216,6 +224,16 @@ class Run:
             raise failure
         return score
 
+    def stand_by(self) -> None:
+        """To be called often while waiting for another input: the guard, the watchdog and trips cannot wait."""
+        with self._has_the_link:
+            if self.loop and not self.life.stop_requested:
+                output = self.loop.output
+                output.beat()
+                if self.life.state in (State.ON, State.OFF) and time.monotonic() > self._read_due:
+                    output.verify(output.read())
+                    self._read_due = time.monotonic() + _STANDING_BY_READ_S
+
     def request_stop(self, by: str) -> None:
         """From any thread: end the run as soon as the loop looks."""
         self.stopped_by = by
@@ -236,7 +254,7 @@ class Run:
                     self.life.end()
                 finally:
                     if not had_ended:
-                        self._complete_folder(_outcome(self.life, self.stopped_by))
+                        self._complete_folder(outcome_of(self.life.failure, self.stopped_by, self.life.output_off))
 
     def _connect(self) -> Connection:
         settings = self.settings
@@ -254,6 +272,7 @@ class Run:
             faults=self._faults,
             wire_log=settings.wire_log,
             tell=self._tell,
+            beside=self.beside,
         )
 
     def _describe_source(self) -> None:
@@ -305,10 +324,10 @@ class Run:
             self.remark(warnings=[f"The run folder could not be completed: {error}"])
 
 
-def _outcome(life: Life, stopped_by: str | None) -> Outcome:
-    if failure := life.failure:
+def outcome_of(failure: BaseException | None, stopped_by: str | None, output_off: bool | None) -> Outcome:
+    if failure:
         status: Literal["interrupted", "fault"] = "interrupted" if isinstance(failure, KeyboardInterrupt) else "fault"
-        return Outcome(status, in_words(failure), life.output_off)
+        return Outcome(status, in_words(failure), output_off)
     if stopped_by:
-        return Outcome("stopped", f"Switched off from {stopped_by}.", life.output_off)
-    return Outcome("completed", "Ran to its end.", life.output_off)
+        return Outcome("stopped", f"Switched off from {stopped_by}.", output_off)
+    return Outcome("completed", "Ran to its end.", output_off)

@@ -94,11 +94,9 @@ class SeveralInputs(Rig):
         try:
             with self._stack:
                 self.finish(error)
-        except BaseException as raised:  # each run raises its own view of what went wrong
+        except BaseException:  # each run raises its own view of what went wrong
             if not (error or self.failure):
                 raise
-            if not self.failure:
-                raise error from raised  # type: ignore[misc]
         if failure := self._danger or error or self.failure:
             raise failure
 

@@ -13,6 +13,7 @@ def total_score(scores: Mapping[str, Score]) -> Score:
     for score in scores.values():
         total.add(score)
     total.duration_s = max(score.duration_s for score in scores.values())
+    total.limited_s = max(score.limited_s for score in scores.values())
     # One device moves all inputs, and they may be read at the same instants, so no error is taken to cancel.
     total.uncertainty_Wh = {
         cause: sum(score.uncertainty_Wh.get(cause, 0.0) for score in scores.values()) for cause in total.uncertainty_Wh

@@ -1,13 +1,14 @@
 """How a run shows itself. The run says what happens, and its door decides what the user sees of that."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 
 from ...emulator.errors import InputError
 from .record import RunRecord
-from .run import Run
+from .rig import Rig
 from .settings import Settings
+from .several import make_rig
 
 
 class View:
@@ -21,10 +22,10 @@ class View:
     def announce(self, text: str) -> None:
         """What is about to happen, or just has."""
 
-    def confirm(self, run: Run, length_s: float) -> None:
+    def confirm(self, rig: Rig, length_s: float) -> None:
         """The last moment before the output goes on. InputError keeps it off."""
 
-    def progress(self, run: Run, title: str, end_s: float) -> AbstractContextManager[None]:
+    def progress(self, rig: Rig, title: str, end_s: float) -> AbstractContextManager[None]:
         """Held while the stages play, until the run's timeline reaches `end_s`."""
         return nullcontext()
 
@@ -35,30 +36,37 @@ class View:
         """The folder is complete."""
 
 
+def rig_for(inputs: Mapping[str, tuple[Settings, RunRecord]], view: View) -> Rig:
+    """From each input's settings and record, by its name. It says its remarks in the view."""
+    rig = make_rig(inputs, view.tell)
+    for record in (rig.record, *(record for _, record in inputs.values())):
+        record.command = view.command
+    view.tell(rig.record.notes, rig.record.warnings)
+    return rig
+
+
 @contextmanager
-def viewed_run(settings: Settings, record: RunRecord, view: View) -> Iterator[Run]:
-    """A Run that says its remarks and leaves its report, however it ends."""
-    record.command = view.command
-    view.tell(record.notes, record.warnings)
-    run = Run(settings, record, view.tell)
+def viewed(rig: Rig, view: View) -> Iterator[Rig]:
+    """Enters a rig, and leaves its report however it ends."""
     try:
-        with run:
-            yield run
+        with rig:
+            yield rig
     except BaseException:
         with suppress(OSError):  # the terminal may be gone
-            wrap_up(run, view)
-            if run.folder:
-                off = " The output is off." if record.outcome and record.outcome.output_off else ""
-                view.announce(f"Stopped.{off} What was logged is in {run.folder.path}")
+            wrap_up(rig, view)
+            if rig.folder:
+                off = " The output is off." if len(rig.runs) == 1 else " All outputs are off."
+                is_off = bool(rig.record.outcome and rig.record.outcome.output_off)
+                view.announce(f"Stopped.{off * is_off} What was logged is in {rig.folder.path}")
         raise
-    wrap_up(run, view)
+    wrap_up(rig, view)
 
 
-def wrap_up(run: Run, view: View) -> None:
-    if run.record.outcome and run.record.outcome.output_off is False:  # at once: the report takes seconds
+def wrap_up(rig: Rig, view: View) -> None:
+    if rig.record.outcome and rig.record.outcome.output_off is False:  # at once: the report takes seconds
         view.output_may_be_on()
-    if run.folder:
+    if rig.folder:
         try:
-            view.write_report(run.folder.path)
+            view.write_report(rig.folder.path)
         except InputError as error:  # `pvemu report` can make it later
-            run.remark(warnings=[f"No report was written. {error}"])
+            rig.remark(warnings=[f"No report was written. {error}"])

@@ -1,74 +1,113 @@
-"""What `run` and `demo` do: one model under one profile, on a terminal."""
+"""What `run` and `demo` do: on each input one model under one profile, on a terminal."""
 
 import math
+import threading
+from collections.abc import Mapping
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import click
 
+from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Profile
-from ...emulator.models.wired import Wired
 from ..bench.folder import choose_folder
 from ..bench.formats import duration_text, efficiency_text, energy_text
 from ..bench.record import RunRecord
 from ..bench.record_json import to_json
+from ..bench.rig import Rig
 from ..bench.run import Run
 from ..bench.settings import Settings
-from ..bench.view import viewed_run
+from ..bench.view import rig_for, viewed
 from .console import print_json
+from .inputs_output import print_inputs
 from .output_summary import output_summary
 from .terminal import TerminalView
 
 
+@dataclass(frozen=True)
+class Emulation:
+    """What one input is to do."""
+
+    model: Model
+    profile: Profile
+    settings: Settings
+    flags: dict[str, str]  # those that chose the model and the profile
+
+    def record(self) -> RunRecord:
+        return replace(RunRecord.of(self.model, self.profile), inputs=self.flags)
+
+
 def emulate(
-    model: Model,
-    profile: Profile,
-    settings: Settings,
+    inputs: Mapping[str, Emulation],
     *,
     duration_s: float = math.inf,
     out: Path | None = None,
     yes: bool = False,
     web: bool = False,
     as_json: bool = False,
-    inputs: dict[str, str] | None = None,
 ) -> None:
-    length_s = min(duration_s, profile.duration_s)
-    if settings.speed == "max" and length_s == math.inf:
+    lengths_s = [min(duration_s, each.profile.duration_s) for each in inputs.values()]
+    length_s = min(lengths_s)
+    if length_s == math.inf and any(each.settings.speed == "max" for each in inputs.values()):
         raise InputError("At --speed max this run would never end. Add --duration.")
-    folder = choose_folder(out)
-    record, view = RunRecord.of(model, profile), TerminalView(yes)
-    record.inputs = inputs or {}
-    with viewed_run(settings, record, view) as run, ExitStack() as page:
-        stages = [run.pacing.stage(model, profile, duration_s)]
-        if web:
-            from ..web import Steering, live_page
+    interactive = web or length_s == math.inf or any(each.profile.corners(0.0) is None for each in inputs.values())
+    folder, view = choose_folder(out), TerminalView(yes)
+    rig = rig_for({name: (each.settings, each.record()) for name, each in inputs.items()}, view)
+    if length_s < max(lengths_s):
+        duration_s = length_s
+        rig.remark([f"The inputs' profiles differ in length, so the run ends after {duration_text(length_s)}."])
 
-            steering = Steering(profile)
-            stages.append(replace(stages[0], profile=steering, period_s=min(stages[0].period_s, run.period_s())))
-        run.check(stages, interactive=web or length_s == math.inf or profile.corners(0.0) is None)
-        view.confirm(run, length_s)
+    def checked_stage(run: Run, emulation: Emulation) -> Stage:
+        stages = [run.pacing.stage(emulation.model, emulation.profile, duration_s)]
         if web:
-            assert isinstance(model, Wired)
-            click.echo(f"Live page: {page.enter_context(live_page(run, model, steering))}", err=True)
-        run.begin(folder())
+            from ..web import Steering
+
+            period_s = min(stages[0].period_s, run.period_s())
+            stages.append(replace(stages[0], profile=Steering(emulation.profile), period_s=period_s))
+        run.check(stages, interactive)
+        return stages[-1]
+
+    with viewed(rig, view), ExitStack() as page:
+        stages = rig.each(checked_stage, inputs.values())
+        view.confirm(rig, length_s)
+        if web:
+            from ..web import live_page
+
+            click.echo(f"Live page: {page.enter_context(live_page(rig, stages))}", err=True)
+        rig.begin(folder())
         if length_s == math.inf:
             click.echo("Running until stopped: Ctrl-C switches the output off.", err=True)
-        with view.progress(run, "Emulating", length_s):
-            run.play(stages[-1])
-    _summarise(run, as_json)
+        with view.progress(rig, "Emulating", length_s):
+            _play(rig, stages)
+    _summarise(rig, as_json)
 
 
-def _summarise(run: Run, as_json: bool) -> None:
-    record, results = run.record, run.record.results
+def _play(rig: Rig, stages: list[Stage]) -> None:
+    """Live input may end at any time, and then the other inputs end with it."""
+    has_ended = threading.Event()
+
+    def play(run: Run, stage: Stage) -> None:
+        if not math.isclose(run.play(stage, has_ended.is_set).duration_s, stage.length_s, rel_tol=1e-6):
+            has_ended.set()
+
+    rig.together(play, stages)
+
+
+def _summarise(rig: Rig, as_json: bool) -> None:
+    record, results = rig.record, rig.record.results
     assert results is not None
     if as_json:
-        print_json(to_json(results) | to_json(run.whereabouts))
+        inputs = {"inputs": [to_json(each) for each in record.several_inputs]} if record.several_inputs else {}
+        print_json(to_json(results) | inputs | to_json(rig.whereabouts))
         return
+    if record.several_inputs:
+        print_inputs(record.several_inputs)
+    what = f"Total of {len(rig.runs)} inputs" if record.several_inputs else None
     in_doubt = ", in doubt: see the warnings" if results.doubts else ""
     click.echo(
-        f"{record.module} on {run.source.identity}\n"
+        f"{what or f'{record.module} on {rig.first.source.identity}'}\n"
         f"Profile           {record.profile}, {duration_text(results.duration_s)}\n"
         f"Energy available  {energy_text(results.energy_available_Wh)}\n"
         f"Energy drawn      {energy_text(results.energy_drawn_Wh)}\n"
@@ -76,5 +115,5 @@ def _summarise(run: Run, as_json: bool) -> None:
         f"{output_summary(results, 18)}"
         f"Updates           {results.updates:,}, of which {results.late_updates:,} late"
         f"{f'; {results.skipped_updates:,} more were skipped' if results.skipped_updates else ''}\n"
-        f"Report            {run.whereabouts.report}"
+        f"Report            {rig.whereabouts.report}"
     )

@@ -5,12 +5,15 @@ import click
 from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
 from ..bench.record import RowResult, TestResult
 from .console import print_table
+from .inputs_output import print_rows_by_input
 from .output_summary import output_summary
 
 _MOST_DOUBTS = 3
 
 
 def print_test(test: TestResult) -> None:
+    if test.inputs:
+        print_rows_by_input(test)
     with_verdicts = test.min_row_efficiency is not None or any(row.doubts for row in test.rows)
     header = ["Row", "Available", "Drawn", "Efficiency", *["Peak found after"] * (test.kind == "shading")]
     header += ["Conversion"] * (test.energy_delivered_Wh is not None) + ["Limiting"] * bool(test.limited_s)

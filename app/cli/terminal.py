@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import click
@@ -13,6 +14,7 @@ import click
 from ...emulator.control.stage import Sample
 from ...emulator.errors import InputError
 from ..bench.formats import duration_text
+from ..bench.rig import Rig
 from ..bench.run import Run
 from ..bench.view import View
 from . import console
@@ -33,39 +35,51 @@ class TerminalView(View):
     def announce(self, text: str) -> None:
         click.echo(text, err=True)
 
-    def confirm(self, run: Run, length_s: float) -> None:
-        """Show what a real output is about to do, and ask."""
-        if run.in_process:
+    def confirm(self, rig: Rig, length_s: float) -> None:
+        """Show what the real outputs are about to do, and ask."""
+        if rig.first.in_process:
             return
+        for name, run in rig.runs.items():
+            if len(rig.runs) > 1:
+                channel = run.settings.options.get("channel")
+                self.announce(
+                    f"Input       {name}, at {run.settings.source}{f', channel {channel}' if channel else ''}"
+                )
+            self._describe(run)
+        duration = duration_text(length_s / rig.first.speed) if length_s < math.inf else "until stopped"
+        self.announce(f"Duration    {duration}")
+        if not self._yes:
+            ask_to_switch_on()
+
+    def _describe(self, run: Run) -> None:
         highest, protection, spec = run.envelope, run.limits.protection, run.source.spec
         ratings = f"{spec.max_voltage:g} V, {spec.max_current:g} A, {spec.max_power:g} W"
         self.announce(
             f"Source      {run.source.identity} ({ratings})\n"
             f"Highest     Voc {highest.voc:.4g} V, Isc {highest.isc:.4g} A, power {highest.pmp:.4g} W\n"
-            f"Protection  {protection.voltage:.4g} V, {protection.current:.4g} A\n"
-            f"Duration    {duration_text(length_s / run.speed) if length_s < math.inf else 'until stopped'}"
+            f"Protection  {protection.voltage:.4g} V, {protection.current:.4g} A"
         )
-        if not self._yes:
-            ask_to_switch_on()
 
     @contextmanager
-    def progress(self, run: Run, title: str, end_s: float) -> Iterator[None]:
+    def progress(self, rig: Rig, title: str, end_s: float) -> Iterator[None]:
         with console.progress(title, end_s if end_s < math.inf else None) as update:
             next_refresh = 0.0
+            latest: dict[str, Sample] = {}
 
-            def show(sample: Sample) -> None:
+            def show(name: str, sample: Sample) -> None:
                 nonlocal next_refresh
+                latest[name] = sample
                 if (now := time.monotonic()) >= next_refresh:
                     next_refresh = now + _REFRESH_S
-                    power = f"{max(sample.voltage * sample.current, 0):.1f} of {sample.pmp:.1f} W"
-                    update(sample.time_s, f"{sample.conditions.irradiance:.0f} W/m2, {sample.voltage:.1f} V, {power}")
+                    update(sample.time_s, _status(list(latest.values()), len(rig.runs)))
 
-            run.watchers.append(show)
+            for name, run in rig.runs.items():
+                run.watchers.append(partial(show, name))
             try:
                 yield
             finally:  # off comes before redrawing a terminal, which may be blocked or gone
-                run.hold_signals()
-                run.finish(sys.exception())
+                rig.hold_signals()
+                rig.finish(sys.exception())
 
     def output_may_be_on(self) -> None:
         click.secho("\a*** THE OUTPUT MAY STILL BE ON. SWITCH IT OFF BY HAND. ***", fg="red", bold=True, err=True)
@@ -75,6 +89,13 @@ class TerminalView(View):
 
         with console.progress("Writing the report"):
             write_report([folder])
+
+
+def _status(samples: list[Sample], inputs: int) -> str:
+    drawn, offered = sum(max(each.voltage * each.current, 0) for each in samples), sum(each.pmp for each in samples)
+    first = samples[0]
+    where = f"{inputs} inputs" if inputs > 1 else f"{first.conditions.irradiance:.0f} W/m2, {first.voltage:.1f} V"
+    return f"{where}, {drawn:.1f} of {offered:.1f} W"
 
 
 def ask_to_switch_on() -> None:

@@ -9,6 +9,8 @@ from ...emulator.interfaces import Model
 from ...emulator.models.wired import Wired
 from ...profiles.sequences import RAMP_TABLES
 from ..bench.arrays import ARRAY_KEYS, ArraySettings
+from ..bench.folder import input_folder
+from ..bench.inputs import blamed_on, each_input
 from ..bench.modules import resolve_model
 from ..bench.settings import SETTING_NAMES, Flags, Settings, positive
 from .earlier_model import model_as_begun
@@ -50,7 +52,16 @@ class TestRequest:
     resume: bool = False
 
     @classmethod
-    def from_flags(cls, kind: str, flags: Flags) -> "TestRequest":
+    def for_each_input(cls, kind: str, flags: Flags) -> "dict[str, TestRequest]":
+        inputs, requests = each_input(flags), {}
+        for name, own in inputs.items():
+            with blamed_on(name, len(inputs)):
+                requests[name] = cls.from_flags(kind, own, name if len(inputs) > 1 else None)
+        return requests
+
+    @classmethod
+    def from_flags(cls, kind: str, flags: Flags, input_name: str | None = None) -> "TestRequest":
+        """`input_name` is for one of several inputs."""
         if kind not in KINDS:
             raise InputError(f"There is no {kind!r} test. There are: {', '.join(KINDS)}.")
         for name, kinds in _ONLY_FOR.items():
@@ -61,7 +72,8 @@ class TestRequest:
         model = ArraySettings.from_flags(flags).applied_to(resolve_model(flags["module"]), force=kind == "shading")
         out, junit = (None if flags.get(name) is None else Path(flags[name]) for name in ("out", "junit"))
         if flags.get("resume") and out:
-            model = model_as_begun(model, out)
+            own_folder = input_folder(out, input_name) if input_name else out
+            model = model_as_begun(model, own_folder if own_folder.is_dir() else out)
         return cls(_plan(kind, model, flags), model, settings, mark, row_mark, out, junit, bool(flags.get("resume")))
 
 

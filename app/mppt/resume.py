@@ -1,13 +1,15 @@
 """Going on with a test that was broken off."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
 
 from ...drivers.driver import LINK_OPTIONS
 from ...emulator.errors import InputError
-from ..bench.folder import SAMPLES, read_record
+from ..bench.folder import SAMPLES, input_folder, read_record
+from ..bench.inputs import blamed_on
 from ..bench.record import RowResult, RunRecord
 from ..bench.run import Run
 from ..bench.samples import read_samples
@@ -33,11 +35,39 @@ class EarlierPart:
         run.remark([*earlier.notes, resumed], earlier.warnings)
 
 
-def earlier_part(request: TestRequest) -> EarlierPart:
-    """InputError unless the folder holds an unfinished test that is the same as the one asked for."""
-    out = request.out
-    if out is None:
+@dataclass(frozen=True)
+class EarlierParts:
+    inputs: dict[str, EarlierPart]
+    rows: list[RowResult]  # those that every input finished; their totals, if there are several
+    end_s: float
+
+
+def earlier_parts(requests: Mapping[str, TestRequest]) -> EarlierParts | None:
+    """None if the test is new. InputError unless the folder holds the same test, unfinished, on the same inputs."""
+    request = next(iter(requests.values()))
+    if not request.resume:
+        return None
+    if (out := request.out) is None:
         raise InputError("--resume needs --out, naming the folder of the test that was broken off.")
+    whole = read_record(out)
+    if whole.test is None:
+        raise InputError(f"{out} holds a plain run, which cannot be resumed.")
+    names = [each.name for each in whole.several_inputs]
+    if set(names) != (set(requests) if len(requests) > 1 else set()):
+        had = f"the inputs {', '.join(names)}" if names else "one input"
+        raise InputError(f"The test in {out} began with {had}. Resume it as it was begun.")
+    parts = {}
+    for name, own in requests.items():
+        with blamed_on(name, len(requests)):
+            parts[name] = _earlier_part(own, input_folder(out, name) if names else out)
+    done = min(len(whole.test.rows), *(len(part.rows) for part in parts.values()))  # a kill may fall between two saves
+    if done == len(request.plan.rows):
+        raise InputError(f"The test in {out} is finished, so there is nothing to resume. See its report.html.")
+    parts = {name: replace(part, rows=part.rows[:done]) for name, part in parts.items()}
+    return EarlierParts(parts, whole.test.rows[:done], max(part.end_s for part in parts.values()))
+
+
+def _earlier_part(request: TestRequest, out: Path) -> EarlierPart:
     earlier = read_record(out)
     if earlier.test is None:
         raise InputError(f"{out} holds a plain run, which cannot be resumed.")
@@ -53,8 +83,6 @@ def earlier_part(request: TestRequest) -> EarlierPart:
     for what in (what for what, equal in same.items() if not equal):
         remedy = f"Resume it with: {earlier.command} --resume" if earlier.command else "Resume it as it was begun."
         raise InputError(f"The test in {out} differs in its {what}. {remedy}")
-    if len(earlier.test.rows) == len(request.plan.rows):
-        raise InputError(f"The test in {out} is finished, so there is nothing to resume. See its report.html.")
     ends = [float(chunk["time_s"][-1] + chunk["duration_s"][-1]) for chunk in read_samples(out / SAMPLES)]
     return EarlierPart(earlier, earlier.test.rows, max(ends, default=0.0), _carried_on(request.settings, earlier))
 

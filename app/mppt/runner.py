@@ -1,9 +1,10 @@
 """Runs a test's rows on a source, keeping each finished row so that a broken-off test can be resumed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from ...emulator.control.score import Score
 from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
 from ...emulator.interfaces import SourceSpec
@@ -13,41 +14,50 @@ from ..bench.formats import duration_text
 from ..bench.pacing import SLOW_PERIOD_S
 from ..bench.record import Figures, RowResult, RunRecord, TestResult
 from ..bench.run import Run
-from ..bench.view import View, viewed_run
+from ..bench.view import View, rig_for, viewed
 from .junit import write_junit
+from .ledger import Ledger
 from .request import TestRequest
-from .resume import earlier_part
+from .resume import earlier_parts
 from .rows import Plan, Row
-from .verdict import judge
 
 _COARSEST_RAMP_STEP = 0.05  # of the ramp's low level
 _COARSEST_READING = 0.005  # of the power at the peak
 
 
-def run_test(request: TestRequest, view: View) -> TestResult:
-    plan, marks = request.plan, (request.min_efficiency, request.min_row_efficiency)
-    earlier = earlier_part(request) if request.resume else None
-    settings = earlier.settings if earlier else request.settings
-    finished, start_s = (list(earlier.rows), earlier.end_s) if earlier else ([], 0.0)
+def run_test(requests: Mapping[str, TestRequest], view: View) -> TestResult:
+    """`requests` has one for each input, by its name. What is not an input's own is the same in all."""
+    request, earlier = next(iter(requests.values())), earlier_parts(requests)
     folder = choose_folder(request.out, may_be_used=request.resume)
-    test = judge(plan, finished, *marks)
-    record = replace(RunRecord.of(request.model), kind="mppt-test", test=test)
-    remaining = replace(plan, rows=plan.rows[len(finished) :])
+    inputs = {}
+    for name, own in requests.items():
+        settings = earlier.inputs[name].settings if earlier else own.settings
+        inputs[name] = settings, replace(RunRecord.of(own.model), kind="mppt-test")
+    rig = rig_for(inputs, view)
+    ledger = Ledger(rig, requests, earlier)
+    done, start_s = (len(earlier.rows), earlier.end_s) if earlier else (0, 0.0)
+    remaining = replace(request.plan, rows=request.plan.rows[done:])
 
-    with _junit_kept(request, record), viewed_run(settings, record, view) as run:
+    def check(run: Run, name: str) -> None:
+        plan = requests[name].plan
         if earlier:
-            earlier.carry_into(run)
+            earlier.inputs[name].carry_into(run)
         run.check([stage for row in plan.rows for stage in _stages(run, row)])
         run.remark(warnings=_too_coarse(run, plan))
+
+    def measure(run: Run, name: str) -> None:
+        for row in requests[name].plan.rows[done:]:
+            ledger.enter(name, *_measure(run, row))
+
+    with _junit_kept(request, rig.record), viewed(rig, view):
+        rig.each(check, requests)
         view.announce(f"{len(remaining.rows)} rows, {duration_text(remaining.length_s)} of test time.")
-        view.confirm(run, remaining.length_s)
-        run.begin(folder(), start_s)
-        with view.progress(run, f"{plan.kind.capitalize()} test", start_s + remaining.length_s):
-            for row in remaining.rows:
-                finished.append(_measure(run, row))
-                record.test = test = judge(plan, finished, *marks)
-                run.save()
-    return TestResult(**vars(replace(test, plan=[])), **vars(run.whereabouts))
+        view.confirm(rig, remaining.length_s)
+        rig.begin(folder(), start_s)
+        with view.progress(rig, f"{request.plan.kind.capitalize()} test", start_s + remaining.length_s):
+            rig.together(measure, requests)
+    assert rig.record.test is not None
+    return TestResult(**vars(replace(rig.record.test, plan=[])), **vars(rig.whereabouts))
 
 
 @contextmanager
@@ -72,7 +82,7 @@ def _stages(run: Run, row: Row) -> tuple[Stage, Stage]:
     return wait, run.pacing.stage(row.model, row.profile, wanted_s=row.period_s)
 
 
-def _measure(run: Run, row: Row) -> RowResult:
+def _measure(run: Run, row: Row) -> tuple[RowResult, Score]:
     assert run.loop is not None
     wait, measurement = _stages(run, row)
     run.play(wait)
@@ -83,7 +93,7 @@ def _measure(run: Run, row: Row) -> RowResult:
     findings = observer.findings()
     if findings.remark and not row.counts:
         findings.remark = f"Not in the overall figure. {findings.remark}"
-    return RowResult(
+    result = RowResult(
         name=row.name,
         **vars(row.facts),
         **vars(Figures.of(score)),
@@ -93,6 +103,7 @@ def _measure(run: Run, row: Row) -> RowResult:
         period_s=measurement.period_s,
         counts=row.counts,
     )
+    return result, score
 
 
 def _too_coarse(run: Run, plan: Plan) -> list[str]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...emulator.control.score import Score
 from ...emulator.curves import Floats
-from ..bench.folder import SAMPLES, read_record
+from ...emulator.errors import InputError
+from ..bench.folder import SAMPLES, input_folder, read_record
 from ..bench.record import Figures, RowResult, RunRecord, TestRecord
 from ..bench.samples import Chunk, read_samples
 from .thinning import Thinned
@@ -41,6 +42,9 @@ class Digest:
 
 def digest(folder: Path) -> Digest:
     record = read_record(folder)
+    if inputs := record.several_inputs:
+        example = input_folder(folder, inputs[0].name)
+        raise InputError(f"{folder} holds several inputs, which are compared one by one. Name one, such as {example}.")
     score, lit, end_s = _totals(folder / SAMPLES)
     if record.results:
         _take_results(score, record.results)

@@ -17,17 +17,19 @@ from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions
 from ...emulator.models.store import model_from_dict
 from ...emulator.writers.atomic import write_text
-from ..bench.folder import RECORD, REPORT, SAMPLES
+from ..bench.folder import RECORD, REPORT, SAMPLES, input_folder, read_record
 from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
 from ..bench.output_text import limiting_text, output_lines
-from ..bench.record import RowResult
+from ..bench.record import Figures, RowResult, RunRecord
 from ..bench.record_json import to_json
 from ..bench.samples import read_shade
 from ..bench.telemetry import TELEMETRY
+from ..bench.totals import attributed, total_score
 from .channels import read_channels
 from .device import digest_device
 from .digest import Digest, digest
 from .plots.device import device_figure
+from .plots.inputs import inputs_figure
 from .plots.mppt import rows_figure
 from .plots.runs import compared_timelines_figure, operating_points_figure, timeline_figure
 from .plots.telemetry import telemetry_figure
@@ -38,20 +40,44 @@ _CURVES_AT = (1.0, 0.6, 0.25)  # shares of the highest power on offer, at which 
 def write_report(folders: Sequence[Path], output: Path | None = None) -> Path:
     """One run's report, in its folder by default; or a comparison of several, under a name that is still free."""
     try:
-        runs = [digest(folder) for folder in folders]
-        page = _single(runs[0]) if len(runs) == 1 else _comparison(runs)
+        page = _of_folder(folders[0]) if len(folders) == 1 else _comparison([digest(folder) for folder in folders])
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, AttributeError, UndefinedError) as error:
         where = " or ".join(str(folder / RECORD) for folder in folders)
         raise InputError(f"{where} is incomplete or was edited ({type(error).__name__}: {error}).") from error
-    if output is None and len(runs) == 1:
+    if output is None and len(folders) == 1:
         output = folders[0] / REPORT
     elif output is None:
         names = (Path("comparison.html" if number == 1 else f"comparison-{number}.html") for number in count(1))
         output = next(name for name in names if not name.exists())
     write_text(output, page)
     return output
+
+
+def _of_folder(folder: Path) -> str:
+    record = read_record(folder)
+    return _several_inputs(folder, record) if record.several_inputs else _single(digest(folder))
+
+
+def _several_inputs(folder: Path, record: RunRecord) -> str:
+    inputs = {each.name: digest(input_folder(folder, each.name)) for each in record.several_inputs}
+    score = total_score({name: run.score for name, run in inputs.items()})
+    is_whole = record.results and all(run.figures is run.record.results for run in inputs.values())
+    total = record.results if is_whole else Figures(mppt_efficiency=score.mppt_efficiency)
+    said = attributed({name: run.record.warnings for name, run in inputs.items()})  # with the guards' last words
+    record.warnings += [warning for warning in said if warning not in record.warnings]
+    timelines = {name: run.timeline for name, run in inputs.items() if run.timeline}
+    figures = {"inputs": inputs_figure(timelines)} if timelines else {}
+    if record.test and record.test.rows:
+        by_input = [(own.name, own.rows) for own in record.test.inputs]
+        figures["rows"] = rows_figure([("Total", record.test.rows), *by_input], record.test.min_efficiency)
+    for name, timeline in timelines.items():
+        figures[f"input {name}"] = timeline_figure(timeline, with_weather=not record.test)
+    of_device = {
+        name: {key: _data_url(figure) for key, figure in _device_figures(run).items()} for name, run in inputs.items()
+    }
+    return _render("inputs.html", figures, record=record, inputs=inputs, score=score, total=total, of_device=of_device)
 
 
 def _single(run: Digest) -> str:
@@ -64,11 +90,17 @@ def _single(run: Digest) -> str:
         figures["weakest"] = timeline_figure(run.weakest_timeline, with_weather=False)
     if run.points and not run.test:
         figures["points"] = operating_points_figure(run.points, _typical_curves(run))
+    figures |= _device_figures(run)
+    return _render("test.html" if run.test else "run.html", figures, run=run, record=run.record)
+
+
+def _device_figures(run: Digest) -> dict[str, Figure]:
+    figures = {}
     if telemetry := telemetry_figure(read_channels(run.folder / TELEMETRY, run.timeline.end_s)):
         figures["telemetry"] = telemetry
     if run.timeline and (device := digest_device(run.folder, run.timeline.end_s)):
         figures["device"] = device_figure(device, run.timeline)
-    return _render("test.html" if run.test else "run.html", figures, run=run, record=run.record)
+    return figures
 
 
 def _comparison(runs: list[Digest]) -> str:

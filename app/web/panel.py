@@ -1,4 +1,4 @@
-"""What the live page shows and may change, apart from HTTP."""
+"""What the live page shows and may change of one input, apart from HTTP."""
 
 from collections import deque
 
@@ -9,8 +9,6 @@ from ...emulator.interfaces import Conditions
 from ...emulator.json_object import JsonObject
 from ...emulator.models.wired import Wired
 from ...profiles.bounds import checked_conditions
-from ..bench.record import Outcome
-from ..bench.record_json import to_json
 from ..bench.run import Run
 from .steering import Steering
 
@@ -33,17 +31,24 @@ class Panel:
         self._energies_Wh = (offered + sample.energy_available_Wh, drawn + sample.energy_drawn_Wh)
 
     @property
-    def outcome(self) -> Outcome | None:
-        """None while the run goes on."""
-        outcome = self._run.record.outcome
-        return outcome if outcome and outcome.status != "running" else None
+    def samples(self) -> list[Sample]:
+        return list(self._samples.copy())
+
+    def summary(self) -> JsonObject:
+        """Its line in a table of inputs."""
+        offered, drawn = self._energies_Wh
+        line: JsonObject = {"energy_available_Wh": offered, "energy_drawn_Wh": drawn}
+        if self._samples:
+            last = self._samples[-1]
+            line |= {"irradiance": last.conditions.irradiance, "voltage": last.voltage, "current": last.current}
+            line |= {"power": last.voltage * last.current, "pmp": last.pmp}
+        return line
 
     def state(self, since_s: float) -> JsonObject:
         samples, (offered, drawn) = self._samples.copy(), self._energies_Wh
         state: JsonObject = {
             "module": self._array.name,
             "source": self._run.source.identity + " (simulated)" * self._run.in_process,
-            "outcome": self.outcome and to_json(self.outcome),
             "paused": self._steering.paused,
             "overridden": bool(self._steering.overrides),
             "efficiency": drawn / offered if offered else None,
@@ -63,7 +68,7 @@ class Panel:
         known = {*Conditions._fields, "paused", "follow"}
         if not isinstance(request, dict) or not request.keys() <= known:
             raise InputError(f"A request is a JSON object with some of these keys: {', '.join(sorted(known))}.")
-        if self.outcome or self._run.stopped_by:
+        if self._run.life.stop_requested:
             raise InputError("The run has ended, and the output stays off.")
         if not all(isinstance(request.get(key, False), bool) for key in ("paused", "follow")):
             raise InputError("paused and follow are true or false.")
@@ -78,9 +83,6 @@ class Panel:
         check_conditions(self._array, conditions, self._run.source, self._run.limits)
         self._steering.overrides = {key: getattr(conditions, key) for key in overrides}
         self._steering.paused = request.get("paused", self._steering.paused)
-
-    def switch_off(self) -> None:
-        self._run.request_stop("the live page")
 
     def _usual_shade_count(self) -> int:
         modules = self._array.module_count

@@ -5,7 +5,7 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,11 +13,10 @@ from pathlib import Path
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
+from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
-from ...emulator.models.wired import Wired
-from ..bench.run import Run
-from .panel import Panel
-from .steering import Steering
+from ..bench.rig import Rig
+from .desk import Desk
 
 _STATIC = Path(__file__).parent / "static"
 _HEADERS = {
@@ -31,8 +30,8 @@ _FAREWELL_S = 1.0  # how long an open page is given to learn how the run ended
 
 
 class _Routes:
-    def __init__(self, panel: Panel, port: int) -> None:
-        self.panel = panel
+    def __init__(self, desk: Desk, port: int) -> None:
+        self.desk = desk
         self.token = secrets.token_urlsafe(24)
         self.hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
         self.last_poll = -_FAREWELL_S
@@ -81,7 +80,9 @@ class _Routes:
 
     async def state(self, request: web.Request) -> web.Response:
         try:
-            state = self.panel.state(float(request.query.get("since", -1)))
+            state = self.desk.state(float(request.query.get("since", -1)), request.query.get("input"))
+        except InputError as error:
+            return web.json_response({"error": str(error)}, status=400)
         except ValueError:
             return web.json_response({"error": "since is a time in seconds."}, status=400)
         self.last_poll = time.monotonic()
@@ -91,7 +92,7 @@ class _Routes:
 
     async def change(self, request: web.Request) -> web.Response:
         try:
-            self.panel.change(await request.json())
+            self.desk.change(await request.json(), request.query.get("input"))
         except InputError as error:
             return web.json_response({"error": str(error)}, status=400)
         except (ValueError, LookupError, RecursionError):
@@ -99,17 +100,19 @@ class _Routes:
         return web.json_response({})
 
     async def off(self, request: web.Request) -> web.Response:
-        self.panel.switch_off()
+        self.desk.switch_off()
         return web.json_response({})
 
 
 @contextmanager
-def live_page(run: Run, array: Wired, steering: Steering) -> Iterator[str]:
-    """Serves from a thread of its own while the block lasts. Yields the address, with its token."""
-    panel = Panel(run, array, steering)
-    run.watchers.append(panel.see)
+def live_page(rig: Rig, stages: Sequence[Stage]) -> Iterator[str]:
+    """Serves from a thread of its own while the block lasts. Yields the address, with its token.
+
+    There is a stage for each input, with its array under a Steering.
+    """
+    desk = Desk(rig, stages)
     listener = socket.create_server(("127.0.0.1", 0))
-    routes = _Routes(panel, listener.getsockname()[1])
+    routes = _Routes(desk, listener.getsockname()[1])
     runner = web.AppRunner(routes.application(), access_log=None, shutdown_timeout=0.2)
     events = asyncio.new_event_loop()
     events.run_until_complete(runner.setup())
@@ -119,7 +122,7 @@ def live_page(run: Run, array: Wired, steering: Steering) -> Iterator[str]:
     try:
         yield f"http://{routes.hosts[0]}/?token={routes.token}"
     finally:
-        if panel.outcome and time.monotonic() - routes.last_poll < 2 * _FAREWELL_S:
+        if desk.outcome and time.monotonic() - routes.last_poll < 2 * _FAREWELL_S:
             routes.told_the_end.wait(_FAREWELL_S)
         asyncio.run_coroutine_threadsafe(runner.cleanup(), events).result()
         events.call_soon_threadsafe(events.stop)

@@ -43,6 +43,7 @@ class Loop:
         self.witnesses: list[Witness] = []
         self._account = Account()
         self._publish = record
+        self.meet: Callable[[], float] = self.clock.now  # waits for a bench's other inputs, and gives the time
         self._true_energy = TrueEnergy(truth) if truth else None
         self._watch = Watch(output, truth is not None, seed)
         self._deadline: float | None = None  # on the clock, where the last stage ended
@@ -56,8 +57,9 @@ class Loop:
         counts = Score(doubts=list(stage.doubts))
         if self._deadline is None:
             self.output.prepare()
+            self.meet()
             self._hold(stage.model, stage.profile.at(0.0), counts)
-            self._deadline = self.clock.now()
+            self._deadline = self.meet()
         tally = Tally(self.source.spec, counts, self._true_energy is not None)
         end = self._deadline + stage.length_s / self.speed
         self._watch.begin(self._deadline, end, stage.period_s, stage.is_scored)

@@ -16,7 +16,10 @@ _Output = TypeVar("_Output", bound=Output, covariant=True)
 
 
 class SimulatedSource(SimulatedInstrument, Generic[_Output]):
-    """There is one load. It is wired to channel 1, and moves to another if that is on while its own is off."""
+    """The load is wired to channel 1, and moves to another if that is on while its own is off.
+
+    Once two channels are on together, each keeps a load of its own: one like the first, if that was given as text.
+    """
 
     def __init__(self, clock: Clock, load: object = None, seed: int = 0, model: str | None = None) -> None:
         super().__init__(clock, seed, model)
@@ -24,6 +27,8 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
         self.outputs = self.make_outputs()
         self._loaded: Output = self.outputs[0]
         self._loaded.load = make_load(load, seed)
+        self._further_load = load if isinstance(load, str | None) else "open"
+        self._wired: list[Output] = []  # whose loads stay where they are
         self.reset()
 
     @abstractmethod
@@ -35,14 +40,26 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
 
     def advance(self) -> None:
         for output in self.outputs:
-            if output.on and not self._loaded.on:
-                output.load, self._loaded.load, self._loaded = self._loaded.load, Open(), output
+            if output.on and output is not self._loaded and output not in self._wired:
+                if self._loaded.on or self._wired:
+                    self._wire(output, self._further_load)
+                else:
+                    output.load, self._loaded.load, self._loaded = self._loaded.load, Open(), output
             try:
                 output.advance(self.now)
             except PvemuError as error:  # from a user's algorithm, whose converter then draws no more
                 output.load = Open()
                 output.advance(self.now)
                 self.fail_later(error)
+
+    def wire_load(self, channel: int, load: object) -> None:
+        """Give a channel, counted from 1, a load of its own: anything that `make_load` takes."""
+        with self.lock:
+            self._wire(self._outputs_now()[channel - 1], load)
+
+    def _wire(self, output: Output, load: object) -> None:
+        output.load = make_load(load, self._seed)
+        self._wired.append(output)
 
     def trip(self) -> None:
         with self.lock:
@@ -76,6 +93,7 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
         with self.lock:
             self.catch_up()
             self._loaded.load = make_load(load, self._seed)
+            self._further_load = load if isinstance(load, str | None) else "open"
 
     @property
     def output_on(self) -> bool:

@@ -6,10 +6,11 @@ from pathlib import Path
 import click
 
 from ....profiles import open_profile
+from ...bench.inputs import SOLE_INPUT
 from ...bench.modules import resolve_model
 from ...bench.settings import Settings
 from ..console import json_option, progress
-from ..emulate import emulate
+from ..emulate import Emulation, emulate
 from ..options.run import out_option
 
 MODULE = "Canadian Solar Inc. CS5P-220M"
@@ -33,5 +34,5 @@ def command(out: Path | None, as_json: bool) -> None:
         module = resolve_model(MODULE)
         weather = Path(pvlib.origin).parent / "data" / WEATHER
         profile = open_profile(weather, day=DAY, clouds=True, noct=getattr(module, "noct_temperature", None))
-    inputs = {"module": MODULE, "profile": f"pvlib's {WEATHER}", "day": DAY, "clouds": "True"}
-    emulate(module, profile, Settings(rate=RATE_HZ), out=out, as_json=as_json, inputs=inputs)
+    flags = {"module": MODULE, "profile": f"pvlib's {WEATHER}", "day": DAY, "clouds": "True"}
+    emulate({SOLE_INPUT: Emulation(module, profile, Settings(rate=RATE_HZ), flags)}, out=out, as_json=as_json)

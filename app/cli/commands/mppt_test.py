@@ -38,7 +38,7 @@ def command(kind: str, yes: bool, as_json: bool, **options: object) -> None:
 
     MODULE is as for `run`, or the standard's own generator: en50530:c-si:PMP:VMP or en50530:thin-film:PMP:VMP.
     """
-    result = run_test(TestRequest.from_flags(kind, run_flags(options)), TerminalView(yes))
+    result = run_test(TestRequest.for_each_input(kind, run_flags(options)), TerminalView(yes))
     if as_json:
         print_json(to_json(result))
     else:

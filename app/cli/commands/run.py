@@ -4,18 +4,18 @@ import math
 from typing import Any
 
 import click
-from click.core import ParameterSource
 
 from ....emulator.errors import InputError
 from ....emulator.interfaces import Model, Profile, default_conditions
 from ....profiles import ConstantProfile
 from ...bench.arrays import ARRAY_KEYS, ArraySettings
+from ...bench.inputs import blamed_on, each_input
 from ...bench.modules import resolve_model
 from ...bench.settings import Settings, positive
 from ..console import progress
-from ..emulate import emulate
+from ..emulate import Emulation, emulate
 from ..options.profile import PROFILE_OPTION_NAMES, profile_from_options, profile_options
-from ..options.run import run_flags, run_options
+from ..options.run import run_flags, run_options, typed_names
 
 _EXAMPLES = """\b
 Examples:
@@ -41,23 +41,32 @@ def command(**options: Any) -> None:
     The whole run is checked against the source and the limits before the output goes on, and the output goes off
     on every way out.
     """
-    settings = Settings.from_flags(run_flags(options))
     duration_s = math.inf if options["duration"] is None else positive(options["duration"], "duration")
+    flags, inputs = each_input(run_flags(options)), {}
+    live: dict[str, Profile] = {}
+    for name, own in flags.items():
+        with blamed_on(name, len(flags)):
+            inputs[name] = _emulation(dict.fromkeys(options) | own, live)
+    emulate(inputs, duration_s=duration_s, **{name: options[name] for name in ("out", "yes", "web", "as_json")})
+
+
+def _emulation(options: dict[str, Any], live: dict[str, Profile]) -> Emulation:
+    """`live` keeps the profile of standard input, which can be read only once."""
+    settings = Settings.from_flags(options)
     with progress("Reading the module and the profile"):
         module = resolve_model(options["module"])
-        profile = _profile(module, options)
+        profile = live.get(options["profile"]) or _profile(module, options)
+    if options["profile"] == "-":
+        live["-"] = profile
     shade_may_come = options["web"] or profile.shade_count > 0 or profile.corners(0.0) is None
     model = ArraySettings.from_flags(options).applied_to(module, force=shade_may_come)
     names = ("module", "profile", "irradiance", "temperature", "duration", *ARRAY_KEYS, *PROFILE_OPTION_NAMES)
-    inputs = {name: str(options[name]) for name in names if _given(options[name])}
-    chosen = {name: options[name] for name in ("out", "yes", "web", "as_json")}
-    emulate(model, profile, settings, duration_s=duration_s, inputs=inputs, **chosen)
+    return Emulation(model, profile, settings, {name: str(options[name]) for name in names if _given(options[name])})
 
 
 def _profile(module: Model, options: dict[str, Any]) -> Profile:
     """Flags beat the bench file: -G on the command line sets the file's profile aside, and the other way round."""
-    source_of = click.get_current_context().get_parameter_source
-    typed = {name for name in options if source_of(name) == ParameterSource.COMMANDLINE}
+    typed = typed_names(options)
     constants = {name: options[name] for name in ("irradiance", "temperature") if options[name] is not None}
     constants_typed, profile_typed = bool(typed & constants.keys()), "profile" in typed
     if options["profile"] is not None and constants and constants_typed == profile_typed:

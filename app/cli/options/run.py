@@ -3,15 +3,22 @@
 from pathlib import Path
 
 import click
+from click.core import ParameterSource
 
+from ....emulator.errors import InputError
 from ...bench.bench_file import read_bench_file
 from ...bench.flags import merged
+from ...bench.inputs import each_input
 from ...bench.settings import Flags
 from ..console import json_option
 from . import together
 from .array import array_options
 from .instrument import instrument_options
 from .plant import plant_option
+
+_MERGED_LATER = ("options", "channel", "inputs")  # by `run_flags`, key by key
+_REQUIRED = ("module", "source")
+_IN_THE_INPUTS = "(each input's own)"  # stands in for those, since click would ask for them
 
 out_option = click.option(
     "--out", type=click.Path(path_type=Path), metavar="DIR", help="The run folder.  [default: runs/DATE_TIME]"
@@ -21,12 +28,14 @@ out_option = click.option(
 def _take_defaults(ctx: click.Context, param: click.Parameter, path: str | None) -> Flags:
     values = read_bench_file(path) if path else {}
     # As text, so that a value from the file is checked exactly as the same flag would be.
-    ctx.default_map = {
-        key: ",".join(map(str, value)) if isinstance(value, list) else str(value)
-        for key, value in values.items()
-        if key not in ("options", "channel")  # `run_flags` merges these, key by key
-    }
+    ctx.default_map = {key: _as_text(value) for key, value in values.items() if key not in _MERGED_LATER}
+    if "inputs" in values:
+        ctx.default_map = dict.fromkeys(_REQUIRED, _IN_THE_INPUTS) | ctx.default_map
     return values
+
+
+def _as_text(value: object) -> str:
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
 
 run_options = together(
@@ -61,4 +70,28 @@ run_options = together(
 
 def run_flags(options: Flags) -> Flags:
     """The command's options, laid over those of its bench file."""
-    return merged(options["bench"], {**options, "options": options["instrument_options"]})
+    given = {name: value for name, value in options.items() if name not in _REQUIRED or value != _IN_THE_INPUTS}
+    given["options"] = options["instrument_options"]
+    flags = merged(options["bench"], given)
+    if "inputs" in flags:  # only what was typed beats an input's own key
+        typed = {name: given[name] for name in ("options", *typed_names(given))}
+        flags["inputs"] = [_as_flags(table) for table in merged(options["bench"], typed)["inputs"]]
+        for name, own in each_input(flags).items():
+            for key in (key for key in _REQUIRED if key not in own):
+                raise InputError(f"The input {name} has no {key}. Give it one in the bench file.")
+    return flags
+
+
+def typed_names(options: Flags) -> set[str]:
+    source_of = click.get_current_context().get_parameter_source
+    return {name for name in options if source_of(name) == ParameterSource.COMMANDLINE}
+
+
+def _as_flags(table: Flags) -> Flags:
+    """An input's values, checked as the same flags would be."""
+    context = click.get_current_context()
+    flags = {flag.name: flag for flag in context.command.params if flag.name not in _MERGED_LATER}
+    return {
+        key: flags[key].type_cast_value(context, _as_text(value)) if key in flags else value
+        for key, value in table.items()
+    }

@@ -3,6 +3,7 @@
 const POLL_MS = 200;
 const HISTORY = 3000;
 const BLUE = "#0072b2", ORANGE = "#e69f00", GREY = "#4b5563";
+const INPUT_COLOURS = ["#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#6b7280", "#7b3fa0", "#8a6d00", "#000000"];
 const token = new URLSearchParams(location.search).get("token");
 const byId = (id) => document.getElementById(id);
 const history = [];
@@ -10,6 +11,11 @@ const reach = { voltage: 0, current: 0, power: 0 }; // axes only grow, so that a
 let touchedAt = 0;
 let sending = Promise.resolve();
 let paused = false;
+let chosen = ""; // the input whose curve and sliders are shown, if there are several
+
+const amount = (value, unit) => `${value.toFixed(Math.abs(value) < 10 ? 3 : Math.abs(value) < 100 ? 2 : 1)} ${unit}`;
+const percent = (part) => (part === null ? "–" : `${(100 * part).toFixed(2)} %`);
+const inputColour = (index) => INPUT_COLOURS[index % INPUT_COLOURS.length];
 
 async function call(path, body, query = {}) {
   const options = body ? { method: "POST", body: JSON.stringify(body) } : {};
@@ -32,7 +38,8 @@ function showStatus(text, kind = "") {
 
 // One request after another, so that the last position of a slider is the one that holds.
 function change(request) {
-  sending = sending.then(() => call("set", request)).then(() => say(""), (error) => say(`Refused. ${error.message}`));
+  const query = { input: chosen };
+  sending = sending.then(() => call("set", request, query)).then(() => say(""), (error) => say(`Refused. ${error.message}`));
 }
 
 function label(slider) {
@@ -66,8 +73,6 @@ function showSliders({ conditions, shade_of }) {
 }
 
 function showFigures({ now, efficiency }) {
-  const amount = (value, unit) => `${value.toFixed(Math.abs(value) < 10 ? 3 : Math.abs(value) < 100 ? 2 : 1)} ${unit}`;
-  const percent = (part) => (part === null ? "–" : `${(100 * part).toFixed(2)} %`);
   const power = now.voltage * now.current;
   const texts = {
     voltage: amount(now.voltage, "V"),
@@ -78,6 +83,37 @@ function showFigures({ now, efficiency }) {
     efficiency: percent(efficiency),
   };
   for (const [id, text] of Object.entries(texts)) byId(id).textContent = text;
+}
+
+function choose(name) {
+  chosen = name;
+  touchedAt = reach.voltage = reach.current = reach.power = 0;
+}
+
+// Once the run has ended, only the efficiency over the run still holds.
+function showInputs({ inputs, total, outcome }) {
+  chosen ||= inputs[0].name;
+  if (byId("inputs").hidden) {
+    byId("inputs").hidden = byId("chosen").hidden = false;
+    inputs.forEach(({ name }, index) => {
+      const button = Object.assign(document.createElement("button"), { textContent: name, onclick: () => choose(name) });
+      button.style.borderLeftColor = inputColour(index);
+      byId("each").insertRow().insertCell().append(button);
+    });
+    byId("total").insertRow().insertCell().append("Total");
+  }
+  byId("chosen").textContent = `Input ${chosen}`;
+  const rows = [...byId("each").rows, ...byId("total").rows];
+  [...inputs, total].forEach((line, index) => {
+    const now = (value, unit) => (value === undefined || outcome ? "" : amount(value, unit));
+    const texts = [
+      now(line.irradiance, "W/m²"), now(line.voltage, "V"), now(line.current, "A"), now(line.power, "W"), now(line.pmp, "W"),
+      percent(line.pmp > 0 && !outcome ? line.power / line.pmp : null),
+      percent(line.energy_available_Wh > 0 ? line.energy_drawn_Wh / line.energy_available_Wh : null),
+    ];
+    texts.forEach((text, at) => { (rows[index].cells[at + 1] ?? rows[index].insertCell()).textContent = text; });
+    rows[index].querySelector("button")?.setAttribute("aria-pressed", line.name === chosen);
+  });
 }
 
 function plot(id, traces, [xTitle, xRange], [yTitle, yRange]) {
@@ -93,7 +129,7 @@ function plot(id, traces, [xTitle, xRange], [yTitle, yRange]) {
   Plotly.react(id, traces, layout, { staticPlot: true, responsive: true });
 }
 
-function showPlots({ curve, now }) {
+function showPlots({ curve, now, inputs, timeline }) {
   if (!window.Plotly) return; // it is large, and the off button must not wait for it
   const power = curve.voltage.map((volts, index) => volts * curve.current[index]);
   reach.voltage = Math.max(reach.voltage, 1.05 * curve.voltage.at(-1));
@@ -113,6 +149,14 @@ function showPlots({ curve, now }) {
       dot(now.voltage, point, "Operating point", { color: BLUE, size: 11 }),
     ];
     plot(id, traces, ["Voltage (V)", [0, reach.voltage || 1]], yAxis);
+  }
+  if (timeline) {
+    const { time_s, offered, drawn } = timeline;
+    const sum = time_s.map((_, at) => drawn.reduce((watts, own) => watts + own[at], 0));
+    const each = drawn.map((own, index) => line(time_s, own, inputs[index].name, inputColour(index)));
+    const totals = [line(time_s, offered, "Total on offer", ORANGE), line(time_s, sum, "Total drawn", BLUE)];
+    plot("timeline", [...totals, ...each], ["Time (s)"], ["Power (W)", [0, 1.1 * Math.max(...offered) || 1]]);
+    return;
   }
   const column = (index) => history.map((row) => row[index]);
   const traces = [line(column(0), column(1), "On offer", ORANGE), line(column(0), column(2), "Drawn", BLUE)];
@@ -134,6 +178,7 @@ function show(state) {
   paused = state.paused;
   byId("pause").textContent = paused ? "Resume" : "Pause";
   byId("follow").disabled = !state.overridden;
+  if (state.inputs) showInputs(state);
   if (state.now) {
     byId("controls").disabled = false;
     showStatus(paused ? "Paused, output live" : "Output live", "running");
@@ -146,14 +191,15 @@ function show(state) {
 
 async function poll() {
   let state;
+  const input = chosen;
   try {
-    state = await call("state", null, { since: history.at(-1)?.[0] ?? -1 });
+    state = await call("state", null, { since: history.at(-1)?.[0] ?? -1, input });
   } catch {
     showStatus("No contact: check the source itself", "danger");
     byId("controls").disabled = true;
   }
   if (!state?.outcome) setTimeout(poll, state ? POLL_MS : 5 * POLL_MS);
-  if (state) show(state);
+  if (state && (input === chosen || state.outcome)) show(state);
 }
 
 byId("controls").addEventListener("input", onSlide);
