@@ -73,7 +73,7 @@ def _total_row(rows: Mapping[str, RowResult], score: Score) -> RowResult:
     differing = [
         fact for fact in vars(RowFacts()) if any(vars(row)[fact] != vars(first)[fact] for row in rows.values())
     ]
-    total = replace(first, **dict.fromkeys(differing), **vars(Figures.of(score)))
+    total = replace(first, **vars(Figures.of(score)) | dict.fromkeys(differing))
     total.doubts = attributed({name: row.doubts for name, row in rows.items()})
     total.starts = total.start_W_m2 = total.stop_W_m2 = None
     total.remark = ". ".join(attributed({name: [row.remark] for name, row in rows.items() if row.remark})) or None
