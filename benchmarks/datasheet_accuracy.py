@@ -10,7 +10,7 @@ from datasheet_peer import HAS_SAM, NO_SAM, fit_sam
 from measure import SHARED_DATA, report
 from pvlib import pvsystem
 
-from pvemu.emulator import Datasheet, Module
+from pvemu.emulator import Datasheet, Module, read_datasheet
 from pvemu.emulator.fits.datasheet import fit_quietly
 from pvemu.emulator.fits.datasheet.batch import fit_entries
 from pvemu.emulator.readers.datasheets.table import library_entries
@@ -130,6 +130,62 @@ def sandia_database() -> None:
         show(f"Sandia database, mean of {len(rows)} {technology}", np.mean(rows, axis=0))
 
 
+def efficiency_error(powers: Iterable[float], sheet: Datasheet, stated: dict[float, float]) -> float:
+    """RMS relative error [%] of the powers [W] at the irradiances of `stated`, which has relative efficiencies [%]."""
+    wanted = [sheet.pmp * irradiance * efficiency / 1e5 for irradiance, efficiency in stated.items()]
+    return 100 * np.sqrt(np.mean((np.array(list(powers)) / wanted - 1) ** 2))
+
+
+def recent_families() -> Iterator[tuple[str, Datasheet, dict[float, float]]]:
+    """The maker, the datasheet's row, and the relative efficiency [%] by irradiance."""
+    for row in csv.DictReader((SHARED_DATA / "modern/low-light.csv").read_text(encoding="utf-8").splitlines()):
+        sheet = Datasheet(**{key: row[key] for key in ("name", "cells", "technology", *POINTS, *COEFFICIENTS)})
+        stated = {float(key[4:]): 100 + float(value) for key, value in row.items() if key[:4] == "eff_" and value}
+        yield "JA" if row["name"].startswith("JA") else row["name"].split()[0], sheet, stated
+
+
+def recent_modules() -> None:
+    """With its maker left out, a module is given the other makers' mean `low_light` in place of the default."""
+    print(f"       {'RMS error of Pmp, %':<40}    SAM  pvemu  maker left out  +low_light")
+    families, rows = list(recent_families()), []
+    for maker, sheet, stated in families:
+        if (fitted := fit_sam(sheet)) is None:
+            print(f"       SAM cannot fit {sheet.name}, which is left out")
+            continue
+        sam = pvsystem.singlediode(*pvsystem.calcparams_cec(np.array(list(stated)), 25, *fitted))["p_mp"]
+        of_others = np.mean([theirs[200] for other, _, theirs in families if other != maker])
+        givens = (None, of_others, round(2 * stated[200]) / 2)
+        modules = [fit_quietly(Datasheet(**sheet.to_dict(), low_light=given)) for given in givens]
+        powers = [sam, *([module.curve(irradiance, 25).pmp for irradiance in stated] for module in modules)]
+        rows.append([efficiency_error(own, sheet, stated) for own in powers])
+        show(sheet.name, rows[-1])
+    means = np.mean(rows, axis=0)
+    show(f"Recent silicon, mean of {len(rows)}", means)
+    report("Recent silicon, each maker left out: mean RMS error of Pmp", means[2], 0.7, "%", at_most=True)
+
+
+def recent_matrix() -> None:
+    """From the nameplate alone, and then from all of the PAN file."""
+    whole = read_datasheet(SHARED_DATA / "modern/emmvee-e620-matrix.PAN")
+    nameplate = Datasheet(**whole.to_dict() | dict.fromkeys(("low_light", "low_light_points", "matrix")))
+    irradiance, temperature, _, _, vmp, imp = np.array(whole.matrix).T
+    peaks = {}
+    if fitted := fit_sam(nameplate):
+        sam = pvsystem.singlediode(*pvsystem.calcparams_cec(irradiance, temperature, *fitted))
+        peaks["SAM"] = sam["v_mp"], sam["p_mp"]
+    for name, sheet in (("nameplate", nameplate), ("whole file", whole)):
+        curves = map(fit_quietly(sheet).curve, irradiance, temperature)
+        peaks[name] = np.transpose([(curve.vmp, curve.pmp) for curve in curves])
+    print(f"       {'Emmvee matrix, %':<40}  RMS of Pmp, worst Vmp")
+    errors = {
+        name: (100 * np.sqrt(np.mean((watts / (vmp * imp) - 1) ** 2)), 100 * max(abs(volts / vmp - 1)))
+        for name, (volts, watts) in peaks.items()
+    }
+    for name, figures in errors.items():
+        show(name, figures)
+    report("Emmvee matrix from its nameplate: worst error of Vmp", errors["nameplate"][1], 1, "%", at_most=True)
+
+
 def paper_modules() -> None:
     for name, (sheet, published) in CHARU.items():
         for method in ("pso", "harmony"):
@@ -147,6 +203,8 @@ def main() -> None:
     sandia_database()
     if SHARED_DATA.is_dir():
         matrices()
+        recent_modules()
+        recent_matrix()
     else:
         print(f"skipped: the measured matrices are not at {SHARED_DATA}")
 
