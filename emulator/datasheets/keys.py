@@ -31,7 +31,7 @@ _SYNONYMS = {
     "half_cut": "halfcut halfcell halfcells",
     "technology": "technology tech celltype celltechnology material",
     "cell_design": "celldesign",
-    "bypass_diodes": "bypassdiodes diodes ndiode ndiodes numberofdiodes noofdiodes numberofbypassdiodes",
+    "bypass_diodes": "bypassdiodes bypassdiode diodes ndiode ndiodes numberofdiodes noofdiodes numberofbypassdiodes",
     "breakdown": "breakdown breakdownvoltage cellbreakdown cellbreakdownvoltage reversebreakdown vbr",
     "name": "name model module modulename modelname",
     "manufacturer": "manufacturer maker brand",
