@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 
@@ -18,7 +19,9 @@ _MAX_BYTES = 50_000_000
 _MAX_MODULES = 200_000
 _HEADER_WITHIN = 100  # rows
 _REQUIRED = ("voc", "isc", "vmp", "imp")
-_TEXTS = ("name", "manufacturer", "technology", "half_cut")
+_TEXTS = ("name", "manufacturer", "technology", "half_cut", "cell_design")
+_DISPENSABLE = ("noct", "bypass_diodes", "breakdown", "cell_design")  # the fit does without these
+_NO_COLUMNS = ("matrix", "low_light_points")  # tables in themselves
 _NAME_LIKE = re.compile(r"(module?|model|part|product|panel)?[ _-]?(type?|name|number|no\.?|id|sku)?", re.IGNORECASE)
 _NOTHING = ("-", "--", "\u2013", "\u2014", "n/a", "#n/a", "na", "nan", "none", "null")
 _NOCT_POINTS = {f"noct_{key}" for key in _REQUIRED}
@@ -94,9 +97,10 @@ def _used_labels(path: str | Path, header: list[str], warnings: list[str]) -> di
     keys = _keys(header)
     for label, key in zip(header, keys, strict=True):
         guess = similar_key(label, cutoff=0.8) if label and not key else None
-        if guess and guess not in (*keys, "name", "manufacturer", "pmp"):
+        if guess and guess not in (*keys, "name", "manufacturer", "pmp", *_DISPENSABLE[1:], *_NO_COLUMNS):
             raise InputError(f"{path}: unknown column {label!r}. Did you mean {guess}? Correct it or remove it.")
     unused = {None} if set(keys) >= _NOCT_POINTS else {None, *_NOCT_POINTS}  # the CEC lists two of the four
+    unused |= set(_NO_COLUMNS)
     if others := [" ".join(label.split()) for label, key in zip(header, keys, strict=True) if label and key in unused]:
         warnings.append(f"These columns were not used: {', '.join(others[:30])}.")
     return {index: _in_our_words(header[index]) for index, key in enumerate(keys) if key not in unused}
@@ -136,8 +140,13 @@ def _datasheet(items: list[tuple[str, str | float | None]]) -> Datasheet:
     try:
         return Datasheet.from_items(items)
     except InputError as error:
-        others = [item for item in items if not str(_keys(item[:1])[0]).startswith("noct")]
-        return Datasheet.from_items(others, warnings=[f"NOCT was not used. {error}"])
+        keys = [str(key) for key in _keys([label for label, _ in items])]
+        for doubted in (*((key,) for key in _DISPENSABLE), _DISPENSABLE):
+            others = [item for item, key in zip(items, keys, strict=True) if not key.startswith(doubted)]
+            with suppress(InputError):
+                what = ", ".join(key for key in doubted if key in keys or len(doubted) == 1).replace("noct", "NOCT")
+                return Datasheet.from_items(others, warnings=[f"{what} was not used. {error}"])
+        raise
 
 
 def _value(grid: Grid, key: str | None, cell: str) -> str | float | None:

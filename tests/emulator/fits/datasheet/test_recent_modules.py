@@ -1,4 +1,5 @@
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -92,3 +93,8 @@ def test_recent_modules_from_their_row_alone(shared_data):
     assert [module.curve(*row[:2]).vmp for row in whole.matrix] == pytest.approx(
         [r.vmp for r in whole.matrix], rel=0.01
     )
+
+
+def test_a_table_loses_no_module_to_a_column_that_means_something_else(cli):
+    Path("t.csv").write_text("name,voc,isc,vmp,imp,Matrix,Bypass diodes\nA,38,8.8,30.3,8.27,6x10,yes\n")
+    assert "bypass_diodes was not used" in cli("fit", "--batch", "t.csv").stdout
