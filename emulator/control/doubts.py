@@ -31,7 +31,8 @@ def doubts_on_limiting(score: Score) -> list[str]:
     if score.energy_excused_Wh > _MOST_EXCUSED * score.energy_scored_Wh:
         return [
             f"Time was set apart on nothing but the device's own word that it was limiting. {whole} In simulation, "
-            "give the plant its current_limit, voltage_limit or power_limit, and the word is checked."
+            "give the plant its current_limit, voltage_limit or power_limit, and the word is checked. On a real bench, "
+            "keep the battery from filling, with a DC load."
         ]
     return []
 

@@ -12,6 +12,7 @@ import pytest
 
 from pvemu.app import Bench, mppt_test
 from pvemu.app.bench.bench import BareBench
+from pvemu.app.bench.markers import allowed_keywords
 from pvemu.app.bench.monitoring.device_log import DeviceLog
 from pvemu.app.bench.monitoring.follower import Follower
 from pvemu.app.bench.monitoring.summary import MonitorSummary
@@ -209,3 +210,9 @@ def test_a_monitor_that_does_not_suit_the_source_is_refused_before_anything_is_o
     port = f"./{tmp_path.name}-port"
     with pytest.raises(InputError, match=words):
         Bench(MODULE, port, monitor=f"epever:{address or port}")
+
+
+def test_a_markers_monitor_gives_way_to_that_of_a_real_bench():
+    marker = {"monitor": "vedirect:sim"}
+    assert allowed_keywords([marker], {"source": "sim"})["monitor"] == "vedirect:sim"
+    assert "monitor" not in allowed_keywords([marker], {"source": "COM3", "monitor": "vedirect:COM4"})
