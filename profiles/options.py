@@ -27,6 +27,7 @@ _RANGES = {
     "noct": (20, 80),
     "thermal_lag": (0, 7200),
     "air_temperature": (-90, 70),
+    "step": (0.001, 86400),
     "max_gap": (0, math.inf),
     "live_timeout": (0, math.inf),
     "seed": (0, math.inf),
@@ -67,6 +68,8 @@ class ProfileOptions:
     air_temperature: float | None = None  # degC
     max_gap: float | None = None  # s
     live_timeout: float | None = None  # s
+    step: float | None = None  # s from row to row, in a list with no time column
+    separator: str | None = None
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, object]) -> "ProfileOptions":
@@ -97,7 +100,7 @@ def _checked(name: str, value: Any) -> Any:
                 return choice
         raise InputError(f"{flag(name)} cannot be {value!r}: give one of {', '.join(CHOICES[name])}.")
     if name not in _RANGES:
-        return str(value).strip()
+        return str(value) if name == "separator" else str(value).strip()
     low, high = _RANGES[name]
     try:
         number = float(value)

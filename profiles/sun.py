@@ -61,6 +61,12 @@ def transposed(weather: Weather, plane: Plane, remarks: Remarks) -> Floats:
     return _on_plane(plane, sun, ghi, dni, ghi - dni * height)
 
 
+def horizontal_share(weather: Weather) -> Floats:
+    """The share of a beam that falls on the horizontal at each time: the cosine of the sun's zenith angle."""
+    zenith = _sun(weather.time_s, weather.site)["apparent_zenith"].to_numpy()
+    return np.asarray(np.maximum(np.cos(np.radians(zenith)), 0.0))
+
+
 def clear_sky(time_s: Floats, site: Site, plane: Plane | None = None) -> tuple[Floats, Floats]:
     """Global irradiance on the plane or the horizontal, and diffuse on the horizontal [W/m2], by Ineichen's model."""
     from pvlib.location import Location

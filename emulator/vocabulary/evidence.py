@@ -35,11 +35,13 @@ def weigh(
     *,
     show: Callable[[_Answer], str] = str,
     agree: Callable[[_Answer, _Answer], bool] = operator.eq,
+    wary: bool = False,
 ) -> Clue[_Answer]:
     """The strongest clue, and the first among equals. There must be one, so end with an ASSUMED clue.
 
     Where the file contradicts itself, `warn` gets both sides and the `flag` that settles it. Nothing disputes the user,
-    and a default disputes nothing. `question` names what is asked, such as "the cell temperature".
+    and a default disputes nothing. `question` names what is asked, such as "the cell temperature". If `wary`, there is
+    also a warning where mere prose overrules the default.
     """
     best, *others = sorted(filter(None, clues), key=lambda clue: -clue.rank)
     rivals = [clue for clue in others if clue.rank > Rank.ASSUMED and not agree(clue.answer, best.answer)]
@@ -48,6 +50,8 @@ def weigh(
             f"Took {question} as {show(best.answer)}, from {best.source}, although {rivals[0].source} suggests "
             f"{show(rivals[0].answer)}. If that is wrong, give {flag}."
         )
+    elif wary and best.rank == Rank.PROSE and not all(agree(clue.answer, best.answer) for clue in others):
+        warn(f"Took {question} as {show(best.answer)}, only from {best.source}. If that is wrong, give {flag}.")
     return best
 
 

@@ -3,6 +3,7 @@
 import re
 
 from . import units
+from .evidence import Clue, Rank, quoted
 from .spelling import LETTERS, any_of, spaced_words, unaccented
 from .units import Unit, parse_unit
 
@@ -21,19 +22,20 @@ _GLUED_TO_NAME = any_of(
     r"(Milli(?:[aA]mp|[vV]olt)s?)$",
 )
 
-_DEGREE_NAMES = {"F": "fahrenheit", "K": "kelvin", "C": "celsius|centigrade"}  # in the order in which they are tried
-# Where a letter is a scale of temperature: among the label's words, and in the label as it is written.
-_DEGREES_IN_WORDS = (
-    r"\bdeg(rees?)? ?{small}\b",
-    r"\b(temp|air ?t){small}\b",  # tempf, AirTC
-    r"\bo{small}\b",  # an o for the degree sign
-)
-_DEGREES_AS_WRITTEN = (
-    r"[°˚*?\ufffd]\s*{capital}\b",  # after a degree sign, or what is left of one
-    r"[(\[]\S?\s*{capital}\b",  # first in a bracket
-    r"[ _a-z]{capital}(_?(?i:avg|smp|mean))?\s*$",  # last, but for a logger's statistic
-    r"_{small}$",
-    r"\({small}\)",
+_DEGREE_NAMES = {"C": "celsius|centigrade", "F": "fahrenheit", "K": "kelvin"}
+# Where a letter is a scale of temperature, the surest place first.
+_DEGREE_PLACES = (
+    (Rank.STATED, r"[°˚*?\ufffd]\s*{letter}\b"),  # after a degree sign, or what is left of one
+    (Rank.STATED, r"(?i:(?<![a-z])deg(rees?)?[ ._]*{letter}(?![a-z])|{name})|[a-z]Deg(rees?)?{letter}"),
+    (Rank.STATED, r"[(\[]\S?\s*(?i:{letter})\s*[)\]]"),  # alone in a bracket
+    (Rank.STATED, r"(?<![A-Za-z])o{letter}(?![A-Za-z])"),  # an o for the degree sign
+    (Rank.STATED, r"(?i:(?<![a-z])(temp|air[ _]?t){letter}(?![a-z]))"),  # tempf, AirTC
+    (
+        Rank.STATED,
+        r"(_(?i:{letter})|[a-z]{letter}|(?i:temp\w*\W+){letter})([ _]?(?i:avg|smp|mean))*\s*$",
+    ),  # T_F, Temp F
+    (Rank.PROSE, r"[(\[]\S?\s*{letter}\b"),  # first in a bracket
+    (Rank.PROSE, r" {letter}(_?(?i:avg|smp|mean))?\s*$"),  # last, where it may as well name a row or a sensor
 )
 _SPEEDS = {
     units.METRES_PER_SECOND: r"m s|ms|mps|m sec|meters second",
@@ -49,6 +51,7 @@ _TIMES = {
     units.DAY: r"d|days",
 }
 _TENTHS = re.compile(r"\b0[.,]1 ?(°|deg|grad|m/s|c\b)")
+_PRECISION = re.compile(r"(±|\+/?-|\bto|within|accura\w+( of)?|resolution( of)?)[ :]*0[.,]1")
 
 
 def find_unit(label: str) -> Unit | None:
@@ -85,21 +88,22 @@ def _glued_to_name(label: str) -> Unit | None:
     return parse_unit(glued[1] or glued[2]) if glued else None
 
 
-def temperature_unit(label: str) -> Unit | None:
+def temperature_clue(label: str) -> Clue[Unit] | None:
     """Of a label that is taken to be a temperature's, so that a lone letter will do."""
-    words, written = spaced_words(label.replace("º", "°")), unaccented(label)
-
-    def has_letter(letter: str, places: tuple[str, ...], text: str) -> bool:
-        return any(re.search(place.format(capital=letter, small=letter.lower()), text) for place in places)
-
-    for letter, name in _DEGREE_NAMES.items():
-        if (
-            re.search(name, words)
-            or has_letter(letter, _DEGREES_IN_WORDS, words)
-            or has_letter(letter, _DEGREES_AS_WRITTEN, written)
-        ):
-            return units.TEMPERATURES[letter]
+    written = unaccented(label.replace("º", "°").replace("˚", "°"))
+    for rank, place in _DEGREE_PLACES:
+        found = {
+            letter: match.start()
+            for letter, name in _DEGREE_NAMES.items()
+            if (match := re.search(place.format(letter=letter, name=name), written))
+        }
+        if found:
+            return Clue(units.TEMPERATURES[min(found, key=found.__getitem__)], rank, quoted(label))
     return None
+
+
+def temperature_unit(label: str) -> Unit | None:
+    return clue.answer if (clue := temperature_clue(label)) else None
 
 
 def speed_unit(label: str) -> Unit | None:
@@ -116,4 +120,4 @@ def _first_named(spellings: dict[Unit, str], words: str) -> Unit | None:
 
 def tenths_scale(label: str) -> float:
     """Weather services store whole tenths, and say so as "0.1 degC" or "0.1 m/s"."""
-    return 0.1 if _TENTHS.search(label.lower()) else 1.0
+    return 0.1 if _TENTHS.search(_PRECISION.sub("", label.lower())) else 1.0

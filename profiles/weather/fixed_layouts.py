@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid
-from .origin import Origin, decimal, degrees
+from .origin import Origin
+from .site import Place, decimal, degrees, place_among
 from .table import Column, Table
 from .zones import Zone, zone_named
 
@@ -27,10 +28,12 @@ _WEATHER = {
     "ghi": "GHI (W/m2)",
     "dni": "DNI (W/m2)",
     "dhi": "DHI (W/m2)",
+    "bhi": "BHI (W/m2)",
     "temp_air": "Air temperature (C)",
     "temp_cell": "Cell temperature (C)",
     "wind_speed": "Wind speed (m/s)",
 }
+_EPW_PLACES = {"temp_air": 6, "ghi": 13, "dni": 14, "dhi": 15, "wind_speed": 21}
 # By the number of fields, for five-minute and hourly files: the places of irradiance, air temperature and wind.
 _USCRN_PLACES = {23: {"ghi": 10, "temp_air": 8, "wind_speed": 21}, 38: {"ghi": 13, "temp_air": 9}}
 
@@ -40,7 +43,8 @@ def read_fixed_layout(grid: Grid) -> tuple[Table, Origin] | None:
     for index in range(min(len(grid.rows), _SEARCHED_ROWS)):
         line = " ".join(_plain_fields(grid, index))
         for name, pattern, read in (
-            ("EPW", r"LOCATION( .*)?( -?[\d.,]+){4}", _epw),
+            ("EPW", r"LOCATION( .*)?( -?[\d.,]+){4}( .*)?", _epw),
+            ("Radiance WEA", r"weather_data_file_units \d", _wea),
             ("SURFRAD", r"[\d.,]+ -?[\d.,]+ \d+ m version \d+", _surfrad),
             ("SOLRAD", r"[\d.,]+ -?[\d.,]+ \d+ -\d+ version \d+", _solrad),
             ("SRML", r"\d{5} (19|20)\d\d( \d{4} \d+)+", _srml),
@@ -53,29 +57,44 @@ def read_fixed_layout(grid: Grid) -> tuple[Table, Origin] | None:
                         series, origin = read(grid, index)
                         return _table(series), replace(origin, format=name)
                 except (ValueError, TypeError, LookupError, OverflowError, UnboundLocalError) as error:
-                    reason = str(error).partition("\n")[0][:100]
+                    reason = re.split(r"\n|\. ", str(error))[0][:100]
                     raise InputError(f"It starts as {name} does, but is damaged ({reason}). Get it again.") from error
     return None
 
 
 def _epw(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
-    from pvlib.iotools import read_epw
-
+    """Read here, since pvlib's reader takes neither hours from 0 nor minutes."""
     heading = " ".join(grid.raw(row) for row in range(index, min(index + 20, len(grid.rows))))
-    latitude, longitude, hours = _fields(grid, index)[-4:-1]
+    if (place := place_among(grid.rows[index], ("latitude", "longitude", "zone"), 6)) is None:
+        raise ValueError("LOCATION has no latitude, longitude and zone")
     rows = _numeric_rows(grid, (row[:22] for row in _rows_from(grid, index + 1)), 22, keys=4)
-    frame, _ = read_epw(io.StringIO("LOCATION,,,,,,0,0,0,0\n" + "-\n" * 7 + _lines(rows, ",", width=35)))
-    series = dict(frame.items())
-    # Hourly rows say minute 0 or 60; finer ones count the minutes into the hour that ends at `hour`.
-    series["minute"] = frame["minute"] * 0 if frame["minute"].nunique() < 2 else (frame["minute"] - 1) % 60 - 59
-    zone = zone_named(hours)
-    origin = Origin(stamps="end", clock_zone=zone, site_zone=zone)
+    fields = np.array(rows, dtype=float).T
+    series = dict(zip(_TIME, fields, strict=False)) | {name: fields[at] for name, at in _EPW_PLACES.items()}
+    hour, minute = series["hour"], np.nan_to_num(series["minute"])
+    series["hour"] = hour + (hour.min() == 0 and hour.max() < 24)  # some programs count from 0
+    # Hourly rows say minute 0 or 60. Finer ones count into the hour that ends at `hour`: from 0 as starts, or to 60.
+    is_hourly = np.ptp(minute) == 0
+    are_starts = not is_hourly and np.mean(minute[1:][np.diff(hour) != 0] == 0) > 0.5
+    series["minute"] = minute * 0 if is_hourly else minute - 60 if are_starts else (minute - 1) % 60 - 59
+    origin = Origin(stamps="start" if are_starts else "end").at(place)
     # PVGIS writes UTC whatever zone it names, and instants, whose time its newer files give.
     offset = re.search(r"Irradiance Time Offset \(h\):\s*(\S+)", heading)
     if offset or re.search(r"unknown.{1,3}ECMWF/ERA", heading):
         delay_s = (decimal(offset[1]) or 0.0) * 3600 if offset else -3600.0
-        origin = Origin(stamps="instant", delay_s=min(max(delay_s, -3600.0), 3600.0), clock_zone=Zone(), site_zone=zone)
-    return series, replace(origin, latitude=degrees(latitude, 90), longitude=degrees(longitude, 180))
+        origin = replace(origin, stamps="instant", delay_s=min(max(delay_s, -3600.0), 3600.0), clock_zone=Zone())
+    return series, origin
+
+
+def _wea(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
+    """Its longitude and its zone are both in degrees west."""
+    keys = {fields[0].lower(): fields[-1] for row in range(index + 1) if (fields := _fields(grid, row))}
+    if (beam := {"1": "dni", "2": "bhi"}.get(keys["weather_data_file_units"][0])) is None:
+        raise InputError("It is a Radiance WEA file of illuminance. Export irradiance instead.")
+    rows = _numeric_rows(grid, (_fields(grid, row)[:5] for row in range(index + 1, len(grid.rows))), 5, keys=2)
+    series = dict(zip(("month", "day", "hour", beam, "dhi"), np.array(rows, dtype=float).T, strict=True))
+    west, meridian = degrees(keys["longitude"], 180), degrees(keys["time_zone"], 210)
+    place = Place(degrees(keys["latitude"], 90), west and -west, None if meridian is None else Zone(-240 * meridian))
+    return series | {"minute": np.zeros(len(rows))}, Origin(stamps="middle").at(place)
 
 
 def _surfrad(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
@@ -130,7 +149,7 @@ def _tmy2(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     series |= {"temp_air": frame["DryBulb"] / 10, "wind_speed": frame["Wspd"] / 10}
     zone = zone_named(str(site["TZ"]))
     latitude, longitude = degrees(str(site["latitude"]), 90), degrees(str(site["longitude"]), 180)
-    return series, Origin("", "end", 0.0, zone, zone, latitude, longitude)
+    return series, Origin(stamps="end").at(Place(latitude, longitude, zone))
 
 
 def _uscrn(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
@@ -142,7 +161,7 @@ def _uscrn(grid: Grid, index: int) -> tuple[Mapping[str, ArrayLike], Origin]:
     utc_hour, local_hour = int(first[2]) // 100, int(first[4]) // 100
     hours_behind = (utc_hour - local_hour) % 24  # every station is west of Greenwich
     zone = Zone(-hours_behind * 3600.0)
-    return series, Origin("", "end", 0.0, zone, zone, degrees(first[7], 90), degrees(first[6], 180))
+    return series, Origin(stamps="end").at(Place(degrees(first[7], 90), degrees(first[6], 180), zone))
 
 
 def _fields(grid: Grid, row: int) -> list[str]:
@@ -176,8 +195,8 @@ def _numeric_rows(grid: Grid, rows: Iterable[list[str]], width: int, keys: int) 
     return found
 
 
-def _lines(rows: list[list[str]], separator: str, width: int = 0) -> str:
-    return "\n".join(separator.join(row) + separator * (width - len(row)) for row in rows)
+def _lines(rows: list[list[str]], separator: str) -> str:
+    return "\n".join(map(separator.join, rows))
 
 
 def _read_as_file(read: Callable[[str], _Read], text: str) -> _Read:

@@ -9,32 +9,34 @@ import numpy as np
 
 from ...emulator.errors import InputError
 from ...emulator.vocabulary import quantities
-from ...emulator.vocabulary.labels import speed_unit, temperature_unit, tenths_scale
+from ...emulator.vocabulary.evidence import unused_line_warning
+from ...emulator.vocabulary.labels import temperature_clue
 from ...emulator.vocabulary.light import light_unit
 from ...emulator.vocabulary.spelling import spaced_words
-from ...emulator.vocabulary.units import (
-    CELSIUS,
-    FAHRENHEIT,
-    KELVIN,
-    METRES_PER_SECOND,
-    SPEEDS,
-    TEMPERATURES,
-)
-from ..bounds import HIGHEST_TEMPERATURE, LOWEST_TEMPERATURE
+from ...emulator.vocabulary.units import FAHRENHEIT
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions, flag
 from ..points import Floats
+from ..thermal import DEFAULT_AIR
 from . import terms
+from .heat_values import (
+    AIR_RANGE,
+    MODULE_RANGE,
+    Reading,
+    read_temperature,
+    read_wind,
+    refuse_cold_cells,
+    without_night_zeros,
+)
 from .record import Remarks, listed
-from .table import Column, Table
+from .table import Column, Table, passed_over
 from .timeline import Timeline
 
-_AIR_RANGE = (LOWEST_TEMPERATURE, 65.0)  # degC
-_MODULE_RANGE = (LOWEST_TEMPERATURE, HIGHEST_TEMPERATURE)
-_HIGHEST_WIND = 75.0  # m/s
-_SPIKE = 30.0  # K, there and back from one reading to the next
+_MODULE, _AIR, _WIND = "module_temperature_column", "air_temperature_column", "wind_column"
 _UP_A_MAST = re.compile(r"\b\d{2,3} m\b")
-_CODES = (-99.0, -99.9, -99.99, 999.0, 999.9)
+_STATED_TEMPERATURE = re.compile(
+    r"\b(t_?(cell|mod|amb|air)\w*|temp\w*)\b[^\d\n]{0,20}[ :=]-?\d[\d.,]* ?(°|deg|[CFK]\b)", re.I
+)
 
 
 class Heat(NamedTuple):
@@ -43,73 +45,97 @@ class Heat(NamedTuple):
     wind: Floats | None  # m/s
 
 
-class _Reading(NamedTuple):
-    values: Floats
-    unit: str
-    doubt: str = ""
-
-
 def find_heat(
     table: Table,
     columns: list[Column],
     timeline: Timeline,
+    light: Floats,
     options: ProfileOptions,
     remarks: Remarks,
     *,
-    bare_is_cell: bool,
     panel_is_logger: bool,
 ) -> Heat:
-    """A bare "temperature" is the air's in a log and the cells' in a drawn profile (`bare_is_cell`)."""
-    readings = [column for column in columns if not column.kind and not column.has(terms.NOT_A_READING)]
-    thermometers = [column for column in readings if _is_temperature(column)]
-    modules = [column for column in thermometers if column.has(terms.MODULE)]
-    if panel_is_logger:
-        modules = [column for column in modules if not re.match(r"panel t", column.words)]
-    others = [column for column in thermometers if not column.has(terms.MODULE)]
-    airs = [column for column in others if column.has(terms.AIR)]
-    (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
-    airs.sort(key=lambda column: column.has(_UP_A_MAST))
-    winds = [
-        column for column in readings if column.has(quantities.WIND_IN_LABEL) and not column.has(terms.NOT_WIND_SPEED)
-    ]
-    american = any(temperature_unit(column.label) == FAHRENHEIT for column in thermometers) or any(
-        column.has(terms.INCHES) for column in columns
+    """`light` [W/m2] is that of the timeline's rows."""
+    named = _by_name(columns, timeline.elapsed, panel_is_logger)
+    without = _by_name([column.plain for column in columns], timeline.elapsed, panel_is_logger)
+    thermometers = [column for column in columns if _is_temperature(column)]
+    american = any(column.plain.has(terms.INCHES) for column in columns) or any(
+        clue and clue.answer == FAHRENHEIT for clue in (temperature_clue(column.name) for column in thermometers)
     )
 
-    def choose(what: str, option: str, found: list[Column], read: Callable[[Column], _Reading]) -> Floats | None:
-        wanted = getattr(options, option)
+    def choose(what: str, option: str, read: Callable[[Column], Reading], said: Remarks = remarks) -> Floats | None:
+        wanted, found = getattr(options, option), named[option]
         if wanted is not None:
             found = [] if wanted.lower() == "none" else table.named(wanted, flag(option))[:1]
+        elif without[option] and without[option][0].name not in [best[0].name for best in named.values() if best]:
+            said.warnings.append(passed_over(without[option][0], columns, next(iter(found), None), flag(option)))
         insisted = wanted is not None or [column.label for column in found] == [NATIVE_HEADER[2]]
-        for column, reading in _usable(found, read, insisted, remarks):
-            remarks.notes.append(f"{what} is {column} ({reading.unit}).")
-            if reading.doubt:
-                remarks.warnings.append(
-                    f"{column} has no unit, and {reading.doubt}; --temperature-unit overrides this."
-                )
+        for column, reading in _usable(found, read, insisted, said):
+            said.notes.append(f"{what} is {column} ({reading.unit}).")
+            said.warnings += reading.doubts
+            if wanted is None and column.plain not in without[option]:
+                said.warnings.append(f"{what} is {column} only by the words after its name; {flag(option)} chooses.")
+            elif wanted is None and column.plain.has(terms.MODULE) and column.plain.has(terms.AIR):
+                said.warnings.append(f"{column} names both the module and the air; {flag(option)} chooses another.")
             return reading.values
         return None
 
-    degrees = partial(_temperature, timeline=timeline, given_unit=options.temperature_unit, american=american)
-    if any(
-        value is not None for value in (options.air_temperature_column, options.air_temperature, options.thermal_model)
-    ):
-        modules = []  # the user asks for the model
-    module = choose("Module temperature", "module_temperature_column", modules, partial(degrees, span=_MODULE_RANGE))
-    if options.air_temperature is not None or (module is not None and np.isfinite(module).all()):
+    degrees = partial(read_temperature, timeline=timeline, given_unit=options.temperature_unit, american=american)
+    if (options.air_temperature_column, options.air_temperature, options.thermal_model) != (None, None, None):
+        named[_MODULE] = without[_MODULE] = []  # the user asks for the model
+    module, air = choose("Module temperature", _MODULE, partial(degrees, span=MODULE_RANGE)), None
+    of_air = Remarks()
+    if options.air_temperature is None:
+        air = choose("Air temperature", _AIR, partial(degrees, span=AIR_RANGE), of_air)
+    if module is not None and not timeline.elapsed:
+        module = without_night_zeros(module, air, light, remarks)
+        if air is not None and options.module_temperature_column is None:
+            refuse_cold_cells(module, air)
+    if module is not None and np.isfinite(module).all():
         air = None
     else:
-        air = choose("Air temperature", "air_temperature_column", airs, partial(degrees, span=_AIR_RANGE))
-    if others and not (airs or modules) and options.air_temperature is None and air is None and module is None:
-        remarks.notes.append(f"Not known to be the air's: {listed(map(str, others), 3)}; see --air-temperature-column.")
-    speed = partial(_wind, timeline=timeline, given_unit=options.wind_unit)
+        remarks.notes += of_air.notes
+        remarks.warnings += of_air.warnings
+    if module is None and air is None and options.air_temperature is None and options.air_temperature_column is None:
+        _remark_unused(table, [column for column in thermometers if not column.has(terms.MODULE)], named, remarks)
+    speed = partial(read_wind, timeline=timeline, given_unit=options.wind_unit)
     uses_wind = options.thermal_model == "faiman" or (options.thermal_model is None and options.wind_column is not None)
-    return Heat(module, air, choose("Wind speed", "wind_column", winds, speed) if uses_wind else None)
+    return Heat(module, air, choose("Wind speed", _WIND, speed) if uses_wind else None)
+
+
+def _by_name(columns: list[Column], bare_is_cell: bool, panel_is_logger: bool) -> dict[str, list[Column]]:
+    """The candidates for each option. A bare "temperature" is the air's in a log and the cells' in a drawn profile."""
+    readings = [column for column in columns if not column.kind and not column.has(terms.NOT_A_READING)]
+    thermometers = [column for column in readings if _is_temperature(column)]
+    modules = [column for column in thermometers if _is_of_module(column)]
+    others = [column for column in thermometers if column not in modules]
+    if panel_is_logger:
+        modules = [column for column in modules if not re.match(r"panel t", column.words)]
+    airs = [column for column in others if column.has(terms.AIR)]
+    (modules if bare_is_cell else airs).extend(column for column in others if column not in airs and _is_bare(column))
+    airs.sort(key=lambda column: column.has(_UP_A_MAST))
+    winds = [column for column in readings if column.has(quantities.WIND_IN_LABEL)]
+    return {_MODULE: modules, _AIR: airs, _WIND: [column for column in winds if not column.has(terms.NOT_WIND_SPEED)]}
+
+
+def _is_of_module(column: Column) -> bool:
+    """Not so "air temperature near the module"."""
+    return column.plain.has(terms.MODULE) or (column.has(terms.MODULE) and not column.plain.has(terms.AIR))
+
+
+def _remark_unused(table: Table, others: list[Column], named: dict[str, list[Column]], remarks: Remarks) -> None:
+    """The air's temperature is about to be assumed, so what may state one is quoted."""
+    if others and not named[_AIR] and not named[_MODULE]:
+        remarks.warnings.append(
+            f"Not known to be the air's: {listed(map(str, others), 3)}; see --air-temperature-column."
+        )
+    for line in [line for line in table.margin_lines if _STATED_TEMPERATURE.search(line)][:1]:
+        remarks.warnings.append(unused_line_warning("the air", f"{DEFAULT_AIR:g} degC", line, "--air-temperature"))
 
 
 def _usable(
-    columns: list[Column], read: Callable[[Column], _Reading], insisted: bool, remarks: Remarks
-) -> Iterator[tuple[Column, _Reading]]:
+    columns: list[Column], read: Callable[[Column], Reading], insisted: bool, remarks: Remarks
+) -> Iterator[tuple[Column, Reading]]:
     for column in columns[:8]:
         try:
             yield column, read(column)
@@ -120,9 +146,9 @@ def _usable(
 
 
 def _is_temperature(column: Column) -> bool:
-    if column.has(terms.OTHER_TEMPERATURE) or light_unit(column.label):
+    if column.has(terms.OTHER_TEMPERATURE) or light_unit(column.name):
         return False
-    is_placed = column.has(terms.MODULE, terms.AIR) and temperature_unit(column.label) is not None
+    is_placed = column.has(terms.MODULE, terms.AIR) and temperature_clue(column.name) is not None
     return is_placed or column.has(quantities.TEMPERATURE_IN_LABEL)
 
 
@@ -135,51 +161,3 @@ def _is_bare(column: Column) -> bool:
         if quantities.TEMPERATURE_IN_LABEL.search(words) and all(map(terms.NEUTRAL.fullmatch, words.split())):
             return True
     return False
-
-
-def _temperature(
-    column: Column, timeline: Timeline, given_unit: str | None, american: bool, span: tuple[float, float]
-) -> _Reading:
-    tenths = tenths_scale(f"{column.label} {column.legend}")
-    raw = np.clip(column.values[timeline.rows], -1e6, 1e6)
-    raw = np.where(np.isin(raw, _CODES) | (np.abs(raw) > 990), np.nan, raw) * tenths
-    known = raw[np.isfinite(raw)]
-    if known.size == 0:
-        raise InputError(f"{column} holds no readings.")
-    unit = TEMPERATURES[given_unit] if given_unit else temperature_unit(column.label) or temperature_unit(column.legend)
-    doubt = ""
-    if unit is None:
-        low, high = np.quantile(known, (0.05, 0.95))
-        if low > 200 and high < 400:
-            unit, doubt = KELVIN, "its values are those of kelvin"
-        elif high > (52 if span == _AIR_RANGE else 100) and np.unique(known[known > 52]).size > 1:
-            unit, doubt = FAHRENHEIT, "it is too hot for Celsius, so it is read as Fahrenheit"
-        elif low > 36 and not timeline.elapsed and np.ptp(timeline.time_s) > 20 * 3600 and np.ptp(known) > 0:
-            unit, doubt = FAHRENHEIT, "its nights are too hot for Celsius, so it is read as Fahrenheit"
-        elif american:
-            unit, doubt = FAHRENHEIT, "it is read as Fahrenheit, since other columns are in American units"
-    values = (unit or CELSIUS).convert(raw)
-    name = unit.name if unit else "no unit given, so degC"
-    possible = (values >= span[0]) & (values <= span[1])
-    if possible.sum() < known.size / 2:
-        raise InputError(
-            f"{column} is mostly near {np.median(known):.4g}, which is no temperature in {name.split()[-1]}. "
-            "If it is in kelvin or Fahrenheit, give --temperature-unit."
-        )
-    values = np.where(possible, values, np.nan)
-    if not timeline.elapsed:  # a sensor's code for a failed reading may be a possible temperature, such as 85 or 0
-        rows = np.flatnonzero(possible)
-        jumps = np.diff(values[rows])
-        is_spike = (np.minimum(np.abs(jumps[:-1]), np.abs(jumps[1:])) > _SPIKE) & (jumps[:-1] * jumps[1:] < 0)
-        values[rows[1:-1][is_spike]] = np.nan
-    return _Reading(values, name, doubt)
-
-
-def _wind(column: Column, timeline: Timeline, given_unit: str | None) -> _Reading:
-    unit = SPEEDS[given_unit] if given_unit else speed_unit(column.label) or speed_unit(column.legend)
-    scale = (unit or METRES_PER_SECOND).scale * tenths_scale(f"{column.label} {column.legend}")
-    speed = column.values[timeline.rows] * scale
-    possible = (speed > -1) & (speed < _HIGHEST_WIND)
-    if not possible.any() or np.median(speed[np.isfinite(speed)]) > _HIGHEST_WIND / 2:
-        raise InputError(f"{column} holds no possible wind speeds.")
-    return _Reading(np.where(possible, np.maximum(speed, 0.0), np.nan), unit.name if unit else "no unit given, so m/s")

@@ -7,13 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...emulator.errors import InputError
 from ...emulator.vocabulary.light import has_other_unit, is_irradiation, light_unit
-from ...emulator.vocabulary.units import (
-    WATTS_PER_M2,
-    Unit,
-)
+from ...emulator.vocabulary.units import WATTS_PER_M2, Unit
 from ..bounds import HIGHEST_IRRADIANCE, LIKELY_SUNS, LOWEST_IRRADIANCE
 from ..points import Floats
 from . import terms
+from .prose import without_quantities
 from .record import span_text
 from .table import Column
 from .timeline import LONGEST_STEP_S, Timeline
@@ -28,6 +26,7 @@ class Light(NamedTuple):
     values: Floats  # W/m2, in the timeline's order
     unit: Unit | None
     step_s: float  # longer than the table's if only some rows have this column
+    normal: Floats | None = None  # W/m2 of a beam that faces the sun, whose share is still to be added
 
     @property
     def is_energy(self) -> bool:
@@ -38,12 +37,15 @@ class Light(NamedTuple):
 
 
 def stated_unit(column: Column) -> Unit | None:
-    return light_unit(column.label) or light_unit(column.legend)
+    texts = (column.name, without_quantities(column.label), without_quantities(column.legend))
+    return next(filter(None, map(light_unit, texts)), None)
 
 
 def read_light(columns: list[Column], given_unit: Unit | None, timeline: Timeline) -> Light:
     """`given_unit` is the user's word, which also silences the doubts that another unit would explain."""
     unit = given_unit or stated_unit(columns[0])
+    if given_unit is None and len({(stated_unit(column) or unit or WATTS_PER_M2).scale for column in columns}) > 1:
+        raise InputError(f"{' and '.join(map(str, columns))} are in different units, so they cannot be added.")
     raw = np.sum([np.clip(column.values[timeline.rows], -1e30, 1e30) for column in columns], axis=0)
     step_s = _own_step_s(timeline, raw)
     is_energy = is_irradiation(unit)

@@ -8,36 +8,31 @@ import numpy as np
 
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid, read_grids
-from ..bounds import DAY_S
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions
 from ..points import Floats
+from ..sun import horizontal_share
 from . import terms
 from .fixed_layouts import read_fixed_layout
 from .heat_columns import find_heat
 from .json_grid import grid_from_json, is_json
-from .light_columns import find_component, find_light, is_in_plane
-from .light_values import Light
+from .light_columns import find_light, is_in_plane
+from .light_parts import find_component
 from .origin import Origin, find_origin
 from .record import Remarks, Weather, counted, span_text
 from .stacked import unstacked
+from .stamp_meaning import MEANINGS, stamp_meaning
 from .table import Column, Table, find_table
-from .time_columns import Times, find_times
+from .time_columns import find_times
 from .timeline import Timeline, build_timeline, centred
 
 MAX_BYTES = 150_000_000
 MAX_ROWS = 3_000_000
-_MEANINGS = {
-    "instant": "an instant",
-    "start": "the start of its interval",
-    "middle": "the middle of its interval",
-    "end": "the end of its interval",
-}
 
 
 def read_weather(path: Path, options: ProfileOptions) -> tuple[Weather, Remarks]:
     """Of a workbook, the first sheet that can be read, the longest first."""
-    grids = read_grids(path, MAX_BYTES, terms.TELLING_WORDS, MAX_ROWS)
+    grids = read_grids(path, MAX_BYTES, terms.TELLING_WORDS, MAX_ROWS, options.separator)
     if options.sheet is not None:
         names = ", ".join(grid.name for grid in grids if grid.name) or "none"
         grids = [grid for grid in grids if grid.name.casefold() == options.sheet.casefold()]
@@ -56,7 +51,7 @@ def read_weather(path: Path, options: ProfileOptions) -> tuple[Weather, Remarks]
 
 
 def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: Remarks) -> Weather:
-    table, origin = _table_and_origin(grid)
+    table, origin = _table_and_origin(grid, has_time=options.step is None)
     first_note = len(remarks.notes)
     times = find_times(table, options, remarks)
     timeline = build_timeline(table, times, origin, options, remarks)
@@ -65,16 +60,17 @@ def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: R
     is_native = [column.label for column in times.columns] == [NATIVE_HEADER[0]]
     light = find_light(table, columns, timeline, options, remarks)
     timeline = timeline._replace(step_s=light.step_s)
-    columns = [column for column in columns if column not in light.columns and column.series == light.columns[0].series]
+    series = [column for column in columns if column.series == light.columns[0].series]
+    columns = [column for column in series if column not in light.columns]
     is_toa5 = origin.format.endswith("TOA5")
-    heat = find_heat(table, columns, timeline, options, remarks, bare_is_cell=times.elapsed, panel_is_logger=is_toa5)
+    heat = find_heat(table, columns, timeline, light.values, options, remarks, panel_is_logger=is_toa5)
     if is_native and light.columns[0].label == NATIVE_HEADER[1]:
         origin = Origin("a native profile")
         _refuse_slips(table, timeline, light.columns[0], light.values)
         for column in columns:
             if column.label == NATIVE_HEADER[2] and heat.module is not None and heat.air is None:
                 _refuse_slips(table, timeline, column, heat.module)
-    marks = options.stamps or origin.stamps or times.marks or _likely_marks(times, light)
+    marks = stamp_meaning(table, times, origin, light, options, remarks)
     weather = Weather(
         name,
         centred(timeline, marks, 0.0 if options.stamps else origin.delay_s),
@@ -90,37 +86,35 @@ def weather_from_grid(grid: Grid, name: str, options: ProfileOptions, remarks: R
         wind=heat.wind,
         shade=_shade(table, columns, timeline),
     )
+    if light.normal is not None:
+        weather = replace(weather, irradiance=light.values + light.normal * horizontal_share(weather))
     if options.tilt is not None:
-        dni, dhi = (find_component(columns, kind, light, timeline) for kind in ("dni", "dhi"))
+        dni, dhi = (find_component(series, kind, light, timeline) for kind in ("dni", "dhi"))
         weather = replace(weather, dni=dni and dni.values, dhi=dhi and dhi.values)
-    time_text = f"Read {name} as {origin.format}, {counted(timeline.rows.size, 'row')}. Time is "
-    time_text += " + ".join(map(str, times.columns))
+    time_text = f"Read {name} as {origin.format}, {counted(timeline.rows.size // (1 + times.dwells), 'row')}. Time is "
+    time_text += " + ".join(map(str, times.columns)) or f"from --step, {span_text(timeline.step_s)} from row to row"
+    time_text += ", for which each row is held" * times.dwells
     if weather.step_s is not None:
-        time_text += f", every {span_text(timeline.step_s)}, each stamp marking {_MEANINGS[marks]}"
+        time_text += f", every {span_text(timeline.step_s)}, each stamp marking {MEANINGS[marks]}"
     remarks.notes.insert(first_note, f"{time_text}.")
     return weather if weather.step_s is None else _once_each(weather, remarks)
 
 
-def _table_and_origin(grid: Grid) -> tuple[Table, Origin]:
+def _table_and_origin(grid: Grid, has_time: bool) -> tuple[Table, Origin]:
     if is_json(grid):
         grid = grid_from_json(grid)
     if fixed := read_fixed_layout(grid):
         return fixed
-    table = find_table(grid)
+    table = find_table(grid, has_time)
     return table, find_origin(table)
-
-
-def _likely_marks(times: Times, light: Light) -> str:
-    """An energy is stamped when it is known, unless at half past; only a clock that ends intervals says 24:00."""
-    if light.is_energy and not times.elapsed and np.mean(times.stamps.seconds % light.step_s == light.step_s / 2) > 0.9:
-        return "middle"
-    return "end" if light.is_energy or (not times.elapsed and (times.stamps.seconds == DAY_S).any()) else "instant"
 
 
 def _refuse_slips(table: Table, timeline: Timeline, column: Column, values: Floats) -> None:
     """In a profile that somebody wrote, an impossible value is a slip of the hand and not a logger's dropout."""
     missing = timeline.rows[np.isnan(values)]
     cells = column.read_cells() if missing.size else []
+    if table.line is not None and np.isnan(values[0]) and not cells[missing[0]]:
+        raise InputError(f"Line {table.line(int(missing[0]))} has no value for {column}. The first row needs one.")
     for row in missing.tolist():
         if table.line is not None and not re.fullmatch(r"|nan?|-9+(\.9*0*)?", cells[row], re.IGNORECASE):
             raise InputError(f"Line {table.line(row)} has {cells[row][:30]!r} for {column}, which is not possible.")

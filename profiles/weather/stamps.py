@@ -17,6 +17,7 @@ from .terms import MONTHS
 from .zones import Zone, zone_named
 
 FIRST_YEAR, LAST_YEAR = 1900, 2100
+COMMON_YEAR, LEAP_YEAR = 2001, 2004  # stand for a year that the file does not name
 _ORDER_NAMES = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 _HALF_DAY = r"[ap](?:\.? ?m)?\b\.?"
 _HALF_DAY_FIRST = re.compile(r"(?:上午|午前|오전|(下午|午後|오후)) ?([\d:]+)")  # morning, or afternoon
@@ -34,6 +35,7 @@ _CLOCK_PARTS = re.compile(
 )
 # After an offset, a zone's name adds nothing. A place's name is read once for the whole column.
 _ZONE_NAME = re.compile(r"(?<=[-+]\d{4}) (?:[A-Z]{3,4}|\([\w ]+\))$| ?\[?[A-Z][a-z]+/[A-Za-z_/]+\]?$")
+_WITHOUT_YEAR = re.compile(r"[A-Za-z]{3,9}\.? \d\d?|\d\d?[ .-]+[A-Za-z]{3,9}|\d\d?/\d\d?")
 _PACKED_DATE = r"(\d{8}|\d{4}-\d\d-\d\d)"
 _PACKED_CLOCK = r"(\d\d)(?::?(\d\d)(?::?(\d\d))?)?"
 _PACKED = re.compile(rf"{_PACKED_DATE}[ T:_-]?{_PACKED_CLOCK} ?(Z|UTC|[-+]\d\d:?\d\d)?")  # 20240621T0930Z
@@ -57,8 +59,13 @@ def split_stamp(cell: str) -> tuple[str, str]:
     if packed := _PACKED.fullmatch(cell):
         return packed[1], f"{packed[2]}:{packed[3] or 0}:{packed[4] or 0} {packed[5] or ''}"
     if found := _CLOCK.search(cell[:60]):
-        return f"{cell[: found.start()]} {cell[found.end() :]}".strip(" ,T_-@'"), found[0]
+        day_text = f"{cell[: found.start()]} {cell[found.end() :]}".strip(" ,T_-@'")
+        return f"{day_text} {LEAP_YEAR}" if _WITHOUT_YEAR.fullmatch(day_text) else day_text, found[0]
     return cell, ""
+
+
+def lacks_year(stamp: str) -> bool:
+    return split_stamp(stamp)[0].endswith(f" {LEAP_YEAR}") and str(LEAP_YEAR) not in stamp
 
 
 def stamp_kind(cell: str) -> str:

@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from ...emulator.errors import InputError
 from ...emulator.readers.grid import Grid
 from ...emulator.readers.numbers import parse_numbers
 from ...emulator.vocabulary import quantities
+from ...emulator.vocabulary.evidence import quoted
 from ...emulator.vocabulary.spelling import spaced_words, unaccented
 from ..points import Floats
 from . import terms
+from .prose import without_prose
 from .record import listed
 from .stamps import stamp_kind
 
@@ -39,6 +41,10 @@ class Column:
     headers: Sequence[str] = ()  # the cells that `label` joins
     legend: str = ""  # what a line outside the table says of it
     series: str = ""  # the station whose rows it holds, in a table of several
+    name: str = ""  # the label without any prose
+
+    def __post_init__(self) -> None:
+        self.name = self.name or self.label
 
     @cached_property
     def values(self) -> Floats:
@@ -48,7 +54,17 @@ class Column:
     def words(self) -> str:
         if self.label in terms.CODE_LEGENDS:
             return spaced_words(self.legend)
-        return spaced_words(f"{self.label} {self.legend}" if len(self.label) <= 2 else self.label)
+        return spaced_words(f"{self.label} {self.legend}" if len(self.name) <= 2 else self.label)
+
+    @cached_property
+    def name_words(self) -> str:
+        return spaced_words(self.name)
+
+    @cached_property
+    def plain(self) -> "Column":
+        """As it would be with no prose in its label or legend."""
+        legend = without_prose(self.legend) if _likeness_to_legend(self.legend) else ""
+        return replace(self, label=self.name, legend=legend, read_values=lambda: self.values)
 
     @cached_property
     def kind(self) -> str:
@@ -73,6 +89,10 @@ class Table:
     line: Callable[[int], int] | None = None  # of a data row in the file
     starts_another: Callable[[int], bool] = lambda row: False  # whether a row is the header of a different table
     has_values: Callable[[int], bool] = lambda row: True  # whether a row is more than a comment or a blank
+
+    @cached_property
+    def margin_lines(self) -> list[str]:
+        return [" ".join(row[:60]).strip()[:300] for row in self.margins]
 
     def names(self) -> str:
         return listed(str(column) for column in self.columns if column.label) or "columns without names"
@@ -103,18 +123,27 @@ class Table:
         raise InputError(f"{flag} {wanted} is no column of the file, which has {self.names()}.")
 
 
-def find_table(grid: Grid) -> Table:
+def passed_over(plain: Column, columns: list[Column], chosen: Column | None, flag: str) -> str:
+    """The warning for a column that only its prose kept from being chosen."""
+    column = next(column for column in columns if column.plain is plain)
+    said = quoted(column.label if column.label != plain.label else f"{column.label} {column.legend}")
+    instead = f", in favour of {chosen}" if chosen else ""
+    return f"Passed over {said} because of the words after its name{instead}. To use it, give {flag} {column.number}."
+
+
+def find_table(grid: Grid, has_time: bool = True) -> Table:
+    least = 2 if has_time else 1  # values in a row
     head = [row[:_MOST_COLUMNS] for row in grid.rows[:_SEARCHED_ROWS]]
     shapes = [_value_places(grid, row) for row in head]
     later = [_value_places(grid, grid.rows[row][:_MOST_COLUMNS]) for row in _spread(_SEARCHED_ROWS, len(grid.rows))]
-    counts = Counter(shape for shape in shapes + later if len(shape) >= 2)
+    counts = Counter(shape for shape in shapes + later if len(shape) >= least)
     if not counts:
         raise InputError("It holds no table with a time and a number on each row.")
     places = max(counts, key=lambda shape: (counts[shape] - 0.9) * len(shape))
 
     def is_header(row: list[str], shape: frozenset[int]) -> bool:
         named = [place for place in places - shape if place < len(row) and not _MISSING.fullmatch(row[place])]
-        is_title = len(named) == 1 and sum(map(bool, row)) == 1 and bool(row[0])
+        is_title = len(named) == 1 and sum(map(bool, row)) == 1 and bool(row[0]) and len(places) > 1
         is_timed = any(stamp_kind(row[place]) for place in shape)
         return 2 * len(named) >= len(places) and len(named) > len(shape) and not is_title and not is_timed
 
@@ -126,10 +155,13 @@ def find_table(grid: Grid) -> Table:
         first = next((index for index in range(bottom + 1, len(head)) if shapes[index]), len(head))
         top = _top_of_header(head, shapes, bottom)
     else:
-        top = first = next(index for index, shape in enumerate([*shapes, places]) if len(shape & places) >= 2)
+        top = first = next(index for index, shape in enumerate([*shapes, places]) if len(shape & places) >= least)
     sample = [grid.rows[row][:_MOST_COLUMNS] for row in _spread(first, len(grid.rows))]
     example = max(sample, key=lambda row: _value_places(grid, row) == places, default=[])
-    header = [_aligned(_names(grid, row, len(example)), example) for row in range(top, first) if any(head[row][1:])]
+    header_rows = [row for row in range(top, first) if any(head[row][min(len(places), 2) - 1 :])]
+    header = [_aligned(_names(grid, row, len(example)), example) for row in header_rows]
+    if header and top and grid.separator == " " and (upper := _words_over(grid.raw(top - 1), grid.raw(top))):
+        header = [upper, *header] if len(upper) == len(header[0]) else header
     if header and grid.separator == ",":
         _refuse_split_numbers(grid, first, max(map(len, header)), sample)
     margins = [*head[:top], *grid.rows[max(first, len(grid.rows) - 30) :]]
@@ -188,14 +220,39 @@ def _next_filled(rows: list[list[str]], shapes: list[frozenset[int]], index: int
 def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: int) -> int:
     """Rows of units lie under the names; rows of groups lie over them, and leave the time's cell empty."""
     top = bottom
-    for above in [index for index in range(bottom - 1, -1, -1) if any(rows[index])][:3]:
+    over = [index for index in range(bottom - 1, -1, -1) if any(rows[index])][:3]
+
+    def has_names(row: int) -> bool:
+        words = map(spaced_words, rows[row])
+        return any(quantities.IRRADIANCE_IN_LABEL.search(cell) or cell == "g" for cell in words)
+
+    def is_full(row: int) -> bool:
+        is_sentence = re.search(r" [a-z]+ [a-z]+\.$", " ".join(filter(None, rows[row])))
+        return 2 * sum(map(bool, rows[row])) > sum(map(bool, rows[bottom])) and not is_sentence
+
+    for above in over:
         row = rows[above]
-        has_names = any(quantities.IRRADIANCE_IN_LABEL.search(spaced_words(cell)) for cell in rows[top])
-        is_full = 2 * sum(map(bool, row)) > sum(map(bool, rows[bottom]))
-        if shapes[above] or not any(row[1:]) or (row[0] and (has_names or not is_full or row[0].endswith(":"))):
+        is_needed = is_full(above) or any(
+            is_full(higher) and has_names(higher) for higher in over if higher == above - 1
+        )
+        if shapes[above] or not any(row[1:]) or (row[0] and (has_names(top) or not is_needed or row[0].endswith(":"))):
             break
         top = above
     return top
+
+
+def _words_over(upper: str, lower: str) -> list[str]:
+    """The words of a line over each name of the next, where blanks line them up. Empty if they are not lined up."""
+    names = [found.span() for found in re.finditer(r"\S+", lower)]
+    words = list(re.finditer(r"\S+", upper))
+    lined_up = sum(any(word.start() == start or word.end() == end for start, end in names) for word in words)
+    if len(words) < 2 or lined_up < 0.7 * len(words) or words[0].start() < names[0][1]:
+        return []
+    cells = [""] * len(names)
+    for word in words:
+        place = next((place for place, (_, end) in enumerate(names) if word.start() < end), -1)
+        cells[place] = f"{cells[place]} {word[0]}".strip()
+    return cells
 
 
 def _names(grid: Grid, row: int, width: int) -> list[str]:
@@ -242,7 +299,7 @@ def _column(
     if len({found[2] for found in map(_INTERVAL.fullmatch, sample) if found}) > 3:  # so they are not zones
         parts.append("(start)")
         sample, read_cells = _starts(sample), lambda: _starts(grid.texts(index, first))
-    label = " ".join(parts)
+    label, name = " ".join(parts), " ".join(map(without_prose, parts))
     return Column(
         index + 1,
         label,
@@ -250,7 +307,8 @@ def _column(
         read_cells,
         sample,
         cells,
-        terms.CODE_LEGENDS.get(label) or _legend(label, margins),
+        terms.CODE_LEGENDS.get(label) or _legend(name, margins),
+        name=name,
     )
 
 
@@ -265,8 +323,11 @@ def _numbers(grid: Grid, index: int, first: int, unit: str) -> Floats:
 
 
 def _legend(label: str, margins: list[list[str]]) -> str:
-    for row in margins if label else ():
-        line = " ".join(row[:8]).lstrip("#% 0123456789.")
-        if line.startswith(label) and line[len(label) : len(label) + 1] in (" ", ":", ".", "=", "\t"):
-            return line[len(label) :][:200]
-    return ""
+    lines = (" ".join(row[:8]).lstrip("#% 0123456789.") for row in margins if label)
+    rests = [line[len(label) :][:200] for line in lines if re.match(rf"{re.escape(label)}[ :.=\t]", line)]
+    return max(rests, key=_likeness_to_legend, default="")
+
+
+def _likeness_to_legend(rest: str) -> int:
+    """Of what follows a column's name on some line; 0 for a plain sentence."""
+    return 2 * (rest.lstrip()[:1] in (":", "=")) + bool(set(rest) & set("(["))

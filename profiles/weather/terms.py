@@ -24,9 +24,10 @@ IN_PLANE = word_pattern(
     r"tilt|inclin|in ?plane|plane of|modulebene|geneigt|glob ?inc|斜|경사",
 )
 ORIENTED = word_pattern(r"\d+ (deg )?(south|north|east|west)|vertical")
-HORIZONTAL = word_pattern(r"ghi|gh|g h|hor", r"hori[sz]|orizz|水平|수평")
+HORIZONTAL = word_pattern(r"ghi|bhi|gh|g h|hor", r"hori[sz]|orizz|水平|수평")
 GLOBAL = word_pattern(r"glob|global\w*|(c|sw)?glo|glbl", r"全天|总辐")
-DIRECT_NORMAL = word_pattern(r"dni|bni|gb n|g bn|dnr|nip", r"pyrhelio|direct ?normal|beam normal|direkt ?normal")
+DIRECT_NORMAL = word_pattern(r"dni|bni|gb n|g bn|dnr|nip", r"pyrhelio|(dire[ck]t?|dir|beam)\w* ?norm|normal direct")
+DIRECT = word_pattern(r"dni|bni|bhi|dnr|nip|dir|g ?b [hin]|beam", r"pyrhelio|direct|direkt|diret|直射|直接|直達|прям")
 DIFFUSE = word_pattern(r"dhi|dif|diff|difu|gd h|g dh", r"dif+us|散射|散乱|рассеян")
 PART_OF_SUNLIGHT = word_pattern(
     r"dni|bni|bhi|dhi|dnr|nip|dir|dif|diff|difu|g ?[bdr] [hin]|normal|beam|shaded",
@@ -36,8 +37,9 @@ NOT_SUNLIGHT = word_pattern(
     r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear\w*"
     r"|back(side)?|ruck\w*|rpoa|rg \d{3}|le|pir|cgr? \d+|forecast",
     r"netto|netrad|long ?wave|langwell|infrar|thermal|terrestr|ultravio|photo ?syn|illum|clear ?sky|potential|theoret"
-    r"|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
+    r"|wae?rmestrahl|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
 )
+CLEAR_SKY = word_pattern(r"cs|clr\w*", r"clear ?sky")
 NOT_LIGHT = word_pattern(
     r"temp\w*|wind\w*|rh|time|hours?|hrs|angle|zen|azim\w*|elev\w*|height|index|ratio|kt|m?v|volts?|voltage|current|ma"
     r"|amps?|batt\w*|noon|yield|loss|factor|gain|deg ?[cf]|mol|[uμm]mol|sensitivity|id|serial",
@@ -117,6 +119,9 @@ TIME = word_pattern(
 )
 DATE = word_pattern(r"date|datum|data|fecha")
 NOT_THE_TIME = word_pattern(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
+DWELL = re.compile(r"(step )?(dwell|duration|hold(ing)?|dauer|haltezeit|verweil\w+)( time)?( in)?( [a-z]{1,7})?")
+PROGRAM_FLOW = word_pattern(r"ramp time|ramp duration|go ?to|repeats?|loops?|cycles?")
+MISSING_READING = re.compile(r"[-?]+|na[nt]?|#?n/a|null|none", re.IGNORECASE)
 START = word_pattern(r"start\w*|begin\w*|from|von|debut|inicio")
 END = word_pattern(r"end|ending|ende|bis|fin")
 UNIVERSAL = word_pattern(r"utc|gmt|dateutc")
@@ -130,7 +135,7 @@ TIME_PARTS = {
         "year": r"year|y|yr|yy(yy)?|jahr|ann(ee|o)|an|ano|jaar|rok|год|年",
         "month": r"month|m|mo|mon|mm|monat|mois|mes|mese|maand|miesiac|месяц|月",
         "day": r"day|d|dm|dy|dd|tag|jour|dia|giorno|dag|dzien|день|日|day of month",
-        "day of year": r"doy|j ?day|yday|julian( day| date)?|day ?of ?(the )?year|jd",
+        "day of year": r"do ?y|j ?day|yday|julian( day| date)?|day ?of ?(the )?year|jd",
         "hour": r"hours?|hr|hh|h|he|stunde|heure|hora|ora|uur|godzina|час|时|時|hour of day|hour (ending|beginning)",
         "minute": r"minutes?|min|mi|mn|mm|minuto|minuut|minuta|分",
         "second": r"seconds?|sec|ss|sekunde|seconde|segundo|秒",

@@ -9,20 +9,16 @@ from ...emulator.errors import InputError
 from ...emulator.vocabulary import quantities
 from ...emulator.vocabulary.labels import time_unit
 from ...emulator.vocabulary.spelling import spaced_words
-from ...emulator.vocabulary.units import (
-    HOUR,
-    MINUTE,
-    SECOND,
-)
+from ...emulator.vocabulary.units import HOUR, MINUTE, SECOND
 from ..bounds import DAY_S
 from ..options import ProfileOptions
 from ..points import Floats
 from . import terms
 from .record import Remarks
-from .stamps import Stamps, day_number, read_stamps, split_stamp
+from .stamps import COMMON_YEAR, LEAP_YEAR, Stamps, day_number, lacks_year, read_stamps, split_stamp
+from .steps import dwells_s, evenly_spaced, in_seconds
 from .table import Column, Table
 
-COMMON_YEAR, LEAP_YEAR = 2001, 2004  # stand for a year that the file does not name
 _SPREADSHEET_1970 = 25569  # a spreadsheet's number for that year's first day
 _MATLAB_1970 = 719529
 
@@ -33,21 +29,26 @@ class Times(NamedTuple):
     dated: bool = True
     elapsed: bool = False  # counted from a start, not read off a clock
     yearless: bool = False
-    marks: str | None = None  # the part of an interval that a stamp marks, where the columns show it
+    marks: str | None = None  # the part of an interval that a stamp marks, where the values show it
+    dwells: bool = False  # its seconds say how long each row is held
 
 
 def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times:
     if table.row_count < 2:
         raise InputError("It has fewer than two rows of readings.")
+    if options.step is not None:
+        return _elapsed([], evenly_spaced(table, options.step, remarks))
     forced = options.time_column is not None
     if options.time_column is not None:
         columns = table.named(options.time_column, "--time-column")
     else:
-        columns = [column for column in table.columns if not column.has(terms.NOT_THE_TIME)]
-    timely = [column for column in columns if forced or column.has(terms.TIME)]
+        columns = [column for column in table.columns if not terms.NOT_THE_TIME.search(column.name_words)]
+    timely = [column for column in columns if forced or column.plain.has(terms.TIME)]
+    if dwell := _dwell(columns if forced else table.columns, timely):
+        return _elapsed([dwell], dwells_s(table, dwell, remarks))._replace(dwells=True)
     if not forced:  # a local clock may be on summer time, so UTC is the better where the site's zone is given
         wanted = terms.LOCAL if options.tz is None or options.stamp_tz else terms.UNIVERSAL
-        columns.sort(key=lambda column: not (column.kind and column.has(wanted)))
+        columns.sort(key=lambda column: not (column.kind and column.plain.has(wanted)))
     times = _from_calendar(columns, timely, options.date_order, remarks) or _from_numbers(timely, remarks)
     if times is None:
         example = next((f", such as {column.sample[0][:40]!r}" for column in timely if column.sample), "")
@@ -56,10 +57,28 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
                 f"Cannot read the times in {timely[0]}{example}. "
                 "Write them as 2024-06-21 14:30, or name another column with --time-column."
             )
-        raise InputError(f"It has no time column among {table.names()}. Name one with --time-column.")
-    words = " ".join(column.words for column in times.columns)
-    marks = "start" if terms.START.search(words) else "end" if terms.END.search(words) else times.marks
-    return times._replace(marks=marks)
+        raise InputError(
+            f"It has no time column among {table.names()}. "
+            "Name one with --time-column, or give the seconds from row to row with --step."
+        )
+    return times
+
+
+def _dwell(columns: list[Column], timely: list[Column]) -> Column | None:
+    """The column that says how long each row lasts, unless the rows have times that say otherwise."""
+    if (dwell := next((column for column in columns if terms.DWELL.fullmatch(column.name_words)), None)) is None:
+        return None
+    for column in columns:
+        is_clock = column.kind or (column in timely and column.name != "T" and not column.has(terms.PROGRAM_FLOW))
+        if is_clock and column is not dwell:
+            steps = np.diff(column.values)
+            if not np.allclose(steps, dwell.values[:-1]) and not np.allclose(steps, dwell.values[1:]):
+                return None
+    return dwell
+
+
+def _elapsed(columns: list[Column], seconds: Floats) -> Times:
+    return Times(columns, Stamps(np.zeros_like(seconds), seconds), dated=False, elapsed=True)
 
 
 def _from_calendar(columns: list[Column], timely: list[Column], order: str | None, remarks: Remarks) -> Times | None:
@@ -68,7 +87,8 @@ def _from_calendar(columns: list[Column], timely: list[Column], order: str | Non
     for column in sorted(columns, key=lambda column: len(set(column.sample[:5])) < 3):
         if column.kind == "stamp" and len({split_stamp(cell)[1] for cell in column.sample}) > 1:
             stamps = read_stamps(column.read_cells(), order, column.label, remarks)
-            return Times([column], stamps._replace(seconds=_with_midnights(stamps.seconds, column)))
+            stamps = stamps._replace(seconds=_with_midnights(stamps.seconds, column))
+            return Times([column], stamps, yearless=lacks_year(column.sample[0]))
     dates = _dates(columns, timely, parts, order, remarks)
     used = dates.columns if dates else []
     clock = _clock([column for column in columns if column not in used], timely, parts, dates is not None, remarks)
@@ -97,7 +117,7 @@ def _with_midnights(seconds: Floats, column: Column) -> Floats:
 def _parts(columns: list[Column]) -> dict[str, Column]:
     parts: dict[str, Column] = {}
     for column in columns:
-        names = [spaced_words(name) for name in (column.label, *column.headers)]
+        names = [spaced_words(name) for name in (column.name, *column.headers)]
         for part, pattern in terms.TIME_PARTS.items():
             if part not in parts and not column.kind and any(map(pattern.fullmatch, names)):
                 parts[part] = column
@@ -131,7 +151,7 @@ def _dates(
             starts = _month_starts(values // 10000, values // 100 % 100)
             return Times([column], Stamps(starts + values % 100 - 1, np.zeros_like(values)))
         for days in (values - _SPREADSHEET_1970, values - _MATLAB_1970):
-            if _mostly_within(days, -5000, 47000) and not time_unit(column.label) and _spans_days(values):
+            if _mostly_within(days, -5000, 47000) and not time_unit(column.name) and _spans_days(values):
                 seconds = np.round(np.where(np.abs(days) < 47000, days, np.nan) * DAY_S)
                 return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S))
     for column in timely:
@@ -168,7 +188,7 @@ def _clock(
             values = np.array([float(found[1]) if found else np.nan for found in digits])
         if not _mostly_within(values, 0, 240000) or not (dated or "hhmm" in column.words):
             continue
-        if (seconds := _numeric_clock(np.where(np.abs(values) <= 240000, values, np.nan), column.label)) is not None:
+        if (seconds := _numeric_clock(np.where(np.abs(values) <= 240000, values, np.nan), column.name)) is not None:
             if second is not None and second is not column and _mostly_within(second.values, 0, 60):
                 return _of_day([column, second], seconds + second.values)
             times = _of_day([column], seconds)
@@ -213,18 +233,13 @@ def _from_numbers(timely: list[Column], remarks: Remarks) -> Times | None:
             if _mostly_within(values / per_second, 3e8, 4e9):
                 seconds = np.where((values > 0) & (values / per_second < 4e9), values / per_second, np.nan)
                 return Times([column], Stamps(seconds // DAY_S, seconds % DAY_S, np.zeros_like(seconds)))
-    for column in sorted(timely, key=lambda column: time_unit(column.label) is None):
+    for column in sorted(timely, key=lambda column: time_unit(column.name) is None):
         if _counts_hours_of_year(hours := column.values, column):
             days = day_number(LEAP_YEAR if np.nanmax(hours) > 8760 else COMMON_YEAR, 1, 1) + (hours - 1) // 24
             return Times([column], Stamps(days, (hours - 1) % 24 * 3600 + 3600), yearless=True, marks="end")
-        is_reading = column.has(quantities.IRRADIANCE_IN_LABEL) or "temperat" in column.words
+        is_reading = column.plain.has(quantities.IRRADIANCE_IN_LABEL) or "temperat" in column.plain.words
         if _mostly_within(column.values, -1e9, 1e9) and not is_reading:
-            if (unit := time_unit(column.label)) is None:
-                remarks.warnings.append(
-                    f"{column} has no unit and is taken as seconds. For another, call it time_min or time_h."
-                )
-            seconds = np.where(np.abs(column.values) <= 1e9, column.values, np.nan) * (unit or SECOND).scale
-            return Times([column], Stamps(np.zeros_like(seconds), seconds), dated=False, elapsed=True)
+            return _elapsed([column], in_seconds(column, remarks))
     return None
 
 
@@ -234,7 +249,7 @@ def _counts_days_of_year(values: Floats) -> bool:
 
 def _counts_hours_of_year(values: Floats, column: Column) -> bool:
     known = values[np.isfinite(values)]
-    is_hours = time_unit(column.label) == HOUR
+    is_hours = time_unit(column.name) == HOUR
     return is_hours and known.size in (8760, 8784) and np.array_equal(known, np.arange(1, known.size + 1))
 
 

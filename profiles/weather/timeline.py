@@ -1,6 +1,5 @@
 """From a file's stamps to the site's standard time, in order, with each mean at the middle of its interval."""
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +10,13 @@ from ..bounds import DAY_S
 from ..native import NATIVE_HEADER
 from ..options import ProfileOptions
 from ..points import Floats
-from . import terms
+from .clock_zone import clock_zones
 from .origin import Origin
 from .record import Remarks, Site, counted, listed, span_text
-from .stamps import Stamps, day_number
+from .stamps import COMMON_YEAR, LEAP_YEAR, Stamps, day_number
 from .table import Table
-from .time_columns import COMMON_YEAR, LEAP_YEAR, Times
-from .zones import Zone, offset_text, usual_step_s, without_daylight_saving, zone_from_flag, zone_named, zone_within
+from .time_columns import Times
+from .zones import Zone, offset_text, usual_step_s, without_daylight_saving, zone_from_flag
 
 LONGEST_STEP_S = 3 * 3600
 _TO_MIDDLE = {"instant": 0.0, "middle": 0.0, "start": 0.5, "end": -0.5}  # in steps
@@ -37,6 +36,9 @@ def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileO
     longitude = origin.longitude if options.longitude is None else options.longitude
     rows = _timed_rows(table, times, remarks)
     days, seconds = times.stamps.days[rows], times.stamps.seconds[rows]
+    if times.dwells:  # each row stands at both ends of its step
+        edges_s = np.concatenate([[0.0], np.cumsum(seconds)])
+        rows, days, seconds = np.repeat(rows, 2), np.repeat(days, 2), np.repeat(edges_s, 2)[1:-1]
     steps = np.diff(days * DAY_S + seconds)
     if (steps < 0).sum() > (steps > 0).sum():
         rows, days, seconds = rows[::-1], days[::-1], seconds[::-1]
@@ -58,9 +60,9 @@ def build_timeline(table: Table, times: Times, origin: Origin, options: ProfileO
     else:
         typical = times.yearless or _is_typical(days)
         clock_s = (_in_one_year(days, seconds) if typical else days) * DAY_S + seconds
-        clock_zone = origin.clock_zone or _stated_zone(table, times)
+        clock_zone, site_zone = clock_zones(table, times.columns, origin, options, remarks)
         stamps = times.stamps._replace(offsets_s=None if (all_s := times.stamps.offsets_s) is None else all_s[rows])
-        time_s, offset_s = _standard_time(clock_s, stamps, clock_zone, origin.site_zone, longitude, options, remarks)
+        time_s, offset_s = _standard_time(clock_s, stamps, clock_zone, site_zone, longitude, options, remarks)
     if time_s.min() == time_s.max():
         raise InputError(f"Every row has the same time in {times.columns[0]}. Name another column with --time-column.")
     if not typical and (back_steps := int((np.diff(time_s) < 0).sum())):
@@ -90,7 +92,7 @@ def _timed_rows(table: Table, times: Times, remarks: Remarks) -> NDArray[np.intp
     if rows.size < 2:
         raise InputError(f"It has fewer than two rows with a time in {times.columns[0]}.")
     untimed = np.flatnonzero(~timed[: rows[-1]])
-    if table.line is not None and untimed.size:
+    if table.line is not None and untimed.size and times.columns:
         for row in untimed[:2000].tolist():
             if row > rows[1] and table.starts_another(row):
                 remarks.warnings.append(f"A table with other columns starts on line {table.line(row)}; it is left out.")
@@ -98,24 +100,12 @@ def _timed_rows(table: Table, times: Times, remarks: Remarks) -> NDArray[np.intp
                 break
         cells = times.columns[-1].read_cells()
         unread = [row for row in untimed.tolist() if cells[row][:1].isdigit() or table.has_values(row)]
-        if len(unread) > rows.size or (unread and times.columns[0].label == NATIVE_HEADER[0]):
+        if len(unread) > rows.size or (unread and (times.dwells or times.columns[0].label == NATIVE_HEADER[0])):
             raise InputError(f"Cannot read the time {cells[unread[0]][:40]!r} on line {table.line(unread[0])}.")
         if unread:
             lines = listed((str(table.line(row)) for row in unread), 3)
             remarks.warnings.append(f"Skipped {counted(len(unread), 'row')} whose time cannot be read: line {lines}.")
     return rows
-
-
-def _stated_zone(table: Table, times: Times) -> Zone | None:
-    """In a column of its own, or in the time's name, cells or legend."""
-    for column in table.columns:
-        is_zone = terms.ZONE.fullmatch(column.words) and len(set(column.sample)) == 1
-        if is_zone and (zone := zone_named(column.sample[0])):
-            return zone
-    texts = [column.label for column in times.columns]
-    texts += [cell for column in times.columns for cell in column.sample[:1] if not column.kind or "/" in cell]
-    texts += [column.legend for column in times.columns if not re.search(r"\d\d[-/:]\d\d[-/:]", column.legend)]
-    return next(filter(None, map(zone_within, texts)), None)
 
 
 def _months(days: Floats) -> NDArray[np.int64]:

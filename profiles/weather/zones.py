@@ -85,7 +85,8 @@ def zone_from_flag(text: str | None, flag: str) -> Zone | None:
 def zone_within(label: str) -> Zone | None:
     """The zone in a label such as "time(UTC)" or "Date Time, GMT-05:00"."""
     patterns = (r"(?:UTC|GMT) ?[-+\u2212] ?\d+(?:[:.]\d+)?", r"[A-Z]+/[A-Z_]+(?:/[A-Z_]+)?", r"[A-Z]{3,}|\bUT\b")
-    found = (zone_named(text) for pattern in patterns for text in re.findall(pattern, label.upper()))
+    shouted = re.sub(r"\b(est|wet|ut)\b(?= [a-z])", "", label).upper()  # in a sentence these are words
+    found = (zone_named(text) for pattern in patterns for text in re.findall(pattern, shouted))
     return next(filter(None, found), None)
 
 
@@ -103,7 +104,11 @@ def without_daylight_saving(clock_s: Floats) -> Floats | None:
         zone = Zone(rules=ZoneInfo(place))
         if least and len({_offset_s(ZoneInfo(place), time_s, 0) for time_s in _around(at_night)}) > 1:
             standard_s = zone.to_utc(clock_s) + zone.standard_at(clock_s[0])
-            if (unevenness := _unevenness(standard_s, step_s)) < least:
+            unevenness, mended = _unevenness(standard_s, step_s), np.diff(standard_s) - steps
+            if ((mended < 0) & (steps > 3600) & (steps < 3600 + 1.5 * step_s)).any():
+                # A logger that skips spring's hour may well write autumn's only once.
+                unevenness -= int(((mended > 0) & (steps == step_s)).sum()) * round(3600 / step_s)
+            if unevenness < least:
                 best, least = standard_s, unevenness
     return best
 

@@ -226,6 +226,14 @@ def test_each_intervals_energy_becomes_its_mean_power(log, header, joules):
         ("Irradiance (kW/m2)", lambda t, g: g, "sunlight cannot"),
         ("Solar", lambda t, g: g * 120, "sunlight cannot"),
         ("Sensor 4 (W/m2)", lambda t, g: 300 + g / 10, "never dark"),
+        ("Radiation", lambda t, g: 300 + g / 10, "never dark.*--irradiance-column"),
+        ("DNI,DHI", lambda t, g: f"{g},{g}", "give --latitude and --longitude"),
+        ("Direct,Diffuse", lambda t, g: f"{g},{g}", r"If on the horizontal, give --irradiance-column 2\+3"),
+        (
+            "GHI,Module (F),Air (C)",
+            lambda t, g: f"{g},{20 + g / 30},20",
+            "below the air's.*--module-temperature-column",
+        ),
         ("DNI (W/m2)", lambda t, g: g, "no irradiance column"),
         ("Solar power (W)", lambda t, g: g, "no irradiance column"),
         ("solar_power", lambda t, g: g, "no irradiance column"),
@@ -264,7 +272,6 @@ def test_an_energy_is_spread_over_its_own_interval(log):
     ("header", "value", "doubt"),
     [
         ("Irradiance", lambda t, g: g / 10, "never exceeds 90 W/m2"),
-        ("Radiation", lambda t, g: 300 + g / 10, "never dark"),
         ("POA,GHI", lambda t, g: f"{g / 4},{g}", "only 25% of the light"),
     ],
 )

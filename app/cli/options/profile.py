@@ -26,6 +26,8 @@ _OPTIONS: dict[str, tuple[type, str, str]] = {
     "stamps": (str, "", "Which part of its interval a time stamp marks."),
     "date_order": (str, "", "How to read a date such as 03/04/2024."),
     "sheet": (str, "NAME", "The workbook's sheet."),
+    "separator": (str, "MARK", "Between the file's values: comma, semicolon, tab, bar, space or another mark."),
+    "step": (float, "S", "The time from row to row, for a list with no time column."),
     "time_column": (str, "COLUMN", "By name or number; DATE+TIME for two."),
     "irradiance_column": (str, "COLUMN", "By name or number."),
     "irradiance_unit": (str, "UNIT", "W/m2, kW/m2, suns, or per row: Wh/m2, MJ/m2, J/cm2, ..."),
