@@ -17,8 +17,7 @@ from .sequences import SEQUENCES, RampRow
 from .span import parse_day
 from .sun import clear_sky
 from .weather.record import Remarks, Site, Weather
-from .weather.stamps import day_number
-from .weather.time_columns import COMMON_YEAR, LEAP_YEAR
+from .weather.stamps import COMMON_YEAR, LEAP_YEAR, day_number
 from .weather.zones import offset_text, zone_from_flag
 
 _MOST_CYCLES = 100_000

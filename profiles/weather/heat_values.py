@@ -44,7 +44,8 @@ def read_temperature(
     doubts: list[str] = []
     clues = [Clue(TEMPERATURES[given_unit], Rank.FLAG) if given_unit else None, *_written_units(column)]
     if not any(clue and clue.rank > Rank.VALUES for clue in clues):
-        clues.append(_unit_by_values(known, span, not timeline.elapsed and np.ptp(timeline.time_s) > 20 * 3600))
+        has_night = not timeline.elapsed and float(np.ptp(timeline.time_s)) > 20 * 3600
+        clues.append(_unit_by_values(known, span, has_night))
         clues.append(Clue(FAHRENHEIT, Rank.PROSE, "the American units of other columns") if american else None)
     clues.append(Clue(CELSIUS, Rank.ASSUMED))
     unit = weigh(
@@ -105,7 +106,7 @@ def read_wind(column: Column, timeline: Timeline, given_unit: str | None) -> Rea
 
 def without_night_zeros(module: Floats, air: Floats | None, light: Floats, remarks: Remarks) -> Floats:
     """PVsyst, and inverters that sleep, write 0 while the array is off. In the dark it is as warm as the air."""
-    is_zero, is_dark = module == 0, light <= 0
+    is_zero, is_dark = module == 0, light < _DARK / 10
     if is_zero.all() or is_dark.sum() < 3 or is_zero[is_dark].mean() < 0.8:
         return module
     if air is not None and np.nanmax(np.abs(air[is_zero & is_dark])) < 3:

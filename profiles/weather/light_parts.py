@@ -20,7 +20,8 @@ def from_parts(columns: list[Column], unit: Unit | None, timeline: Timeline) -> 
     diffuse = next((column for column in level if column.has(terms.DIFFUSE)), None)
     beams = [column for column in level if column.has(terms.DIRECT) and not column.has(terms.DIFFUSE)]
     if diffuse is None or not beams:
-        return _refuse_tilted([column for column in parts if column not in level and not _faces_sun(column, columns)])
+        _refuse_tilted([column for column in parts if column not in level and not _faces_sun(column, columns)])
+        return None
     for beam in beams:
         if beam.has(terms.HORIZONTAL) and not beam.has(terms.DIRECT_NORMAL):
             return read_light([beam, diffuse], unit, timeline)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from ...emulator.vocabulary.spelling import unaccented
 from .site import Place, decimal, degrees, place_among, stated_facts, stated_zone
 from .table import Table
-from .terms import CODED
+from .terms import CODED, SUEWS_TIME
 from .zones import Zone
 
 
@@ -55,6 +55,8 @@ def find_origin(table: Table) -> Origin:
     if has_line(r"nasa/power\b"):
         is_utc = has_line(r"(dates|nasa/power)\b.*\butc\b")
         return replace(origin, format="NASA POWER", stamps="start", clock_zone=Zone() if is_utc else None)
+    if [column.label for column in table.columns[:4]] == list(SUEWS_TIME):
+        return replace(origin, format="SUEWS forcing", stamps="end")
     for service, codes in CODED.items():
         if any(column.label in codes for column in table.columns):
             return replace(origin, format=service, stamps="end", clock_zone=Zone())

@@ -87,7 +87,7 @@ def stated_zone(text: str | None) -> Zone | None:
 
 def place_among(cells: Sequence[str], order: tuple[str, str, str], start: int) -> Place | None:
     """From three numbers in `order` and an elevation. They belong at `start`, but a comma in a name moves them."""
-    places = []
+    places: list[tuple[bool, int, Place]] = []
     for first in (*range(start, min(len(cells), 20) - 3), *range(min(start, len(cells) - 3) - 1, 0, -1)):
         named = dict(zip(order, cells[first:], strict=False))
         latitude, longitude = degrees(named["latitude"], 90), degrees(named["longitude"], 180)

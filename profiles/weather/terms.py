@@ -128,6 +128,8 @@ UNIVERSAL = word_pattern(r"utc|gmt|dateutc")
 ZONE = re.compile(r"tz|time ?zone|zeitzone")
 LOCAL = word_pattern(r"local\w*|lst|lokal\w*|ortszeit")
 
+SUEWS_TIME = {"iy": "year", "id": "day of year", "it": "hour", "imin": "minute"}
+
 # A column that holds one part of the time has a name that is nothing else.
 TIME_PARTS = {
     part: re.compile(unaccented(rf"(local |utc |lst )?({names})( (utc|lst|local|rtm|[ecmp]st|h))?"))

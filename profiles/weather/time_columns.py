@@ -21,6 +21,7 @@ from .table import Column, Table
 
 _SPREADSHEET_1970 = 25569  # a spreadsheet's number for that year's first day
 _MATLAB_1970 = 719529
+_HIGHEST_PART = {"month": 12, "day": 366, "hour": 8784}
 
 
 class Times(NamedTuple):
@@ -116,10 +117,18 @@ def _with_midnights(seconds: Floats, column: Column) -> Floats:
 
 def _parts(columns: list[Column]) -> dict[str, Column]:
     parts: dict[str, Column] = {}
+    is_suews = [column.label for column in columns[:4]] == list(terms.SUEWS_TIME)
     for column in columns:
         names = [spaced_words(name) for name in (column.name, *column.headers)]
+        names += [terms.SUEWS_TIME.get(column.label, "")] * is_suews
         for part, pattern in terms.TIME_PARTS.items():
-            if part not in parts and not column.kind and any(map(pattern.fullmatch, names)):
+            if part not in parts and not column.kind and (name := next(filter(pattern.fullmatch, names), "")):
+                if (
+                    len(name) == 1
+                    and name.isascii()
+                    and not _mostly_within(column.values, 0, _HIGHEST_PART.get(part, 1e4))
+                ):
+                    continue  # H is also a heat flux, and D diffuse light
                 parts[part] = column
                 break
     return parts
