@@ -21,7 +21,7 @@ from .table import Column, Table
 
 _SPREADSHEET_1970 = 25569  # a spreadsheet's number for that year's first day
 _MATLAB_1970 = 719529
-_HIGHEST_PART = {"month": 12, "day": 366, "hour": 8784}
+_HIGHEST_PART = {"month": 12, "day": 366, "hour": 24}
 
 
 class Times(NamedTuple):
@@ -187,7 +187,9 @@ def _clock(
         seconds = np.sum([np.clip(column.values, -1e6, 1e6) * scales[part] for part, column in used.items()], axis=0)
         return _of_day(list(used.values()), seconds)
     second = parts.get("second")
-    readings = sorted((column for column in timely if column in columns), key=lambda column: column is second)
+    readings = sorted(
+        (column for column in timely if column in columns), key=lambda column: (column is second, len(column.name) == 1)
+    )
     for column in [parts["hour"]] if "hour" in parts else readings:
         values = column.values
         if dated and _counts_hours_of_year(values, column):

@@ -63,7 +63,7 @@ TIMES = {
     "date and h.mm": ("Date,Time", "{t:%Y-%m-%d},{t:%H.%M}"),
     "parts": ("Jahr,Monat,Tag,Stunde,Minute", "{t:%Y,%m,%d,%H,%M}"),
     "short parts": ("YYYY,MM,DD,hh,mm", "{t:%Y,%m,%d,%H,%M}"),
-    "heat flux called H": ("year,DOY,H,time", lambda t: f"{t:%Y,%j},{t.hour * 9 - 40},{t.hour + t.minute / 60:.4f}"),
+    "heat flux called H": ("year,DOY,H,time", lambda t: f"{t:%Y,%j},{t.hour * 2},{t.hour + t.minute / 60:.4f}"),
     "stamps without a year": ("Date/Time", "{t:%m/%d  %H:%M:%S}"),
     "no year": ("Month,Day,Hour,Minute", "{t:%m,%d,%H,%M}"),
     "day of year and hhmm": ("Year,DOY,Time", lambda t: f"{t:%Y,%j},{t.hour * 100 + t.minute}"),
