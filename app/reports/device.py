@@ -27,14 +27,13 @@ class DeviceDigest:
         return bool(self.numbers or self.states)
 
     def add(self, rows: list[Row]) -> None:
+        """Readings at time 0 are left out: they came before the output went on."""
         time_s = np.minimum([_number(row, TIME) for row in rows], np.nextafter(self.end_s, 0))
         for name in (PV_POWER, PV_VOLTAGE, BATTERY_VOLTAGE, BATTERY_CURRENT):
             values = np.array([_number(row, name) for row in rows])
-            if (known := np.isfinite(values) & (time_s >= 0)).any():
+            if (known := np.isfinite(values) & (time_s > 0)).any():
                 self.numbers.setdefault(name, Thinned(0.0, self.end_s)).add(time_s[known], value=values[known])
-        states = np.array(
-            [row.get(STATE, "")[:40] if time >= 0 else "" for row, time in zip(rows, time_s, strict=True)]
-        )
+        states = np.array([row.get(STATE, "")[:40] if time > 0 else "" for row, time in zip(rows, time_s, strict=True)])
         for state in filter(None, dict.fromkeys(states.tolist())):
             if state in self.states or len(self.states) < _MOST_STATES:
                 self.states.setdefault(state, Thinned(0.0, self.end_s)).add(time_s[states == state])

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .reading import (
     BATTERY_CURRENT,
@@ -86,14 +86,14 @@ class LinesDecoder:
             return self._reading(json.loads(text, object_pairs_hook=tuple))
         return self._reading(_pairs(text)) if self._in_step else None  # else its first key may have lost its start
 
-    def _reading(self, pairs: Iterable[tuple[str, object]]) -> DeviceReading | None:
+    def _reading(self, pairs: Sequence[tuple[str, object]]) -> DeviceReading | None:
+        if len(dict(pairs)) < len(pairs):
+            raise ValueError("two lines have run together")
         values: dict[str, float | str] = {}
         for key, given in pairs:
             if isinstance(given, list | tuple) or (text := str(given).strip()).lower() in _NO_VALUE:
                 continue
             name, key_unit = _common_name(key)
-            if name in values:
-                raise ValueError("two lines have run together")
             if name in (STATE, _LIMITING):
                 values[name] = _text(text.lower())
             elif name in COMMON_NAMES:

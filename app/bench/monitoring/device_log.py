@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from ....drivers.monitors.reading import COMMON_NAMES, DeviceReading
 from ....emulator.writers.csv_out import format_csv
@@ -29,6 +30,7 @@ class DeviceLog:
         self.problem = ""  # why the log ended early
         self._path = path
         self._names: list[str] = []
+        self._file: BinaryIO | None = None  # kept open, or a spreadsheet on Windows could lock it away
         self._unwritten: deque[tuple[float, DeviceReading]] = deque(maxlen=_MOST_UNWRITTEN)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_writing, name=f"pvemu {DEVICE}", daemon=True)
@@ -44,11 +46,19 @@ class DeviceLog:
     def _keep_writing(self) -> None:
         try:
             self._rewrite(next(_lines(self._path), [TIME]) if self._path.exists() else [TIME])
-            while not self._closing.wait(_WRITE_EVERY_S):
+            is_closing = False
+            while not is_closing:
+                is_closing = self._closing.wait(_WRITE_EVERY_S)
                 self._write()
-            self._write()
         except (OSError, csv.Error) as error:
             self.problem = f"{DEVICE} ends early, since it could not be written: {error}."
+        finally:
+            self._close_file()
+
+    def _close_file(self) -> None:
+        if self._file:
+            with suppress(OSError):  # each write was flushed, and has been reported if it failed
+                self._file.close()
 
     def _write(self) -> None:
         batch = [self._unwritten.popleft() for _ in range(len(self._unwritten))]
@@ -56,13 +66,14 @@ class DeviceLog:
         if new := dict.fromkeys(name for row in rows for name in row if name not in self._names):
             common = [name for name in COMMON_NAMES if name in new]
             self._rewrite([*self._names, *common, *(name for name in new if name not in common)])
-        if rows:
+        if rows and self._file:
             text = format_csv(self._names, ([_shown(row.get(name)) for name in self._names] for row in rows))
-            with self._path.open("ab") as file:
-                file.write(text.partition("\n")[2].encode())
+            self._file.write(text.partition("\n")[2].encode())
+            self._file.flush()
 
     def _rewrite(self, names: list[str]) -> None:
         """With these columns, of which the new ones come last, and without a last line that was cut short."""
+        self._close_file()
         new = self._path.with_name(f".{DEVICE}.new")
         try:
             with new.open("w", encoding="utf-8", newline="") as file:
@@ -75,7 +86,7 @@ class DeviceLog:
         finally:
             with suppress(OSError):
                 new.unlink()
-        self._names = names
+        self._names, self._file = names, self._path.open("ab")
 
 
 def read_device_log(path: Path) -> Iterator[list[Row]]:

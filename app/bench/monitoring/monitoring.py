@@ -65,6 +65,10 @@ class Monitoring:
     ) -> MonitorSummary:
         """`device` is the simulated one, if any. What it gives is kept up to date, and goes on from `earlier`."""
         choice = self._choice
+        if folder and (folder / DEVICE).exists() and not (earlier or start_s):
+            raise InputError(
+                f"{folder} already holds a {DEVICE}, and nothing is overwritten. Give --out another folder."
+            )
         if choice.address is None and device:
             from .simulated import notes_on, simulated_feed
 

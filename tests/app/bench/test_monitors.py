@@ -32,7 +32,7 @@ class Charger:
 
     def control(self, sensors):
         if sensors.time_s < 5:
-            return Drive(voltage=26.3, telemetry={"step": 1})
+            return Drive(voltage=26.3, telemetry={"step": 1, "vpv": sensors.pv_voltage})
         return Drive(current=2.0, limiting=True, telemetry={"step": 2})
 
 
@@ -114,7 +114,7 @@ def test_absorption_is_set_apart_and_put_in_doubt_and_the_devices_power_is_never
     assert rows_of(tmp_path)[0]["pv_power_W"] == "999.0"
 
 
-def test_a_device_that_said_float_once_does_not_pass_a_test(tmp_path):
+def test_a_device_that_said_float_once_does_not_pass_a_test(tmp_path, without_reports):
     with talking_device(b"\nstate=float\n", repeat=False) as (address, _):
         result = mppt_test(
             "static", MODULE, "sim", quick=True, levels=[100], load="cv:32", min_efficiency=0.9, out=tmp_path,
@@ -184,6 +184,29 @@ def test_the_log_gains_columns_keeps_text_as_text_and_survives_a_cut_line(tmp_pa
         {"time_s": "1.0", "pv_voltage_V": "18.0", "state": "", "note": ""},
         {"time_s": "3.0", "pv_voltage_V": "", "state": "float", "note": "'=1+1, or so"},
     ]
+
+
+def test_another_programs_device_file_is_left_alone(tmp_path):
+    (tmp_path / "device.csv").write_text("mine")
+    with (
+        pytest.raises(InputError, match="already holds"),
+        BareBench(MODULE, monitor="lines:sim", out=tmp_path) as bench,
+    ):
+        bench.wait(1)
+    assert (tmp_path / "device.csv").read_text() == "mine"
+
+
+def test_a_resumed_test_adds_to_the_log(tmp_path, without_reports):
+    rows = {"levels": "50,100", "settle": 0, "measure": 2, "out": tmp_path}
+    mppt_test("static", MODULE, "sim", monitor="lines:sim", **rows)
+    record = json.loads((tmp_path / "run.json").read_text())
+    del record["test"]["rows"][1:]  # as if it had been broken off
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    mppt_test("static", MODULE, "sim", resume=True, **rows)
+    times = [float(row["time_s"]) for row in rows_of(tmp_path)]
+    assert times == sorted(times)
+    assert times[-1] == pytest.approx(6)
+    assert json.loads((tmp_path / "run.json").read_text())["monitor"]["readings"] == len(times)
 
 
 def test_a_log_that_cannot_be_written_says_so(tmp_path):
