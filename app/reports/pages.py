@@ -98,7 +98,8 @@ def _device_figures(run: Digest) -> dict[str, Figure]:
     figures = {}
     if telemetry := telemetry_figure(read_channels(run.folder / TELEMETRY, run.timeline.end_s)):
         figures["telemetry"] = telemetry
-    if run.timeline and (device := digest_device(run.folder, run.timeline.end_s)):
+    is_monitored = run.record.settings and run.record.settings.monitor
+    if is_monitored and run.timeline and (device := digest_device(run.folder, run.timeline.end_s)):
         figures["device"] = device_figure(device, run.timeline)
     return figures
 

@@ -16,6 +16,7 @@ from pvemu.app.bench.markers import allowed_keywords
 from pvemu.app.bench.monitoring.device_log import DeviceLog
 from pvemu.app.bench.monitoring.follower import Follower
 from pvemu.app.bench.monitoring.summary import MonitorSummary
+from pvemu.app.reports.device import digest_device
 from pvemu.drivers.monitors import DeviceReading, Listener, parse_monitor
 from pvemu.emulator import InputError, PvemuWarning, WallClock
 from pvemu.emulator.control.stage import Sample
@@ -239,3 +240,29 @@ def test_a_markers_monitor_gives_way_to_that_of_a_real_bench():
     marker = {"monitor": "vedirect:sim"}
     assert allowed_keywords([marker], {"source": "sim"})["monitor"] == "vedirect:sim"
     assert "monitor" not in allowed_keywords([marker], {"source": "COM3", "monitor": "vedirect:COM4"})
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        b"time_s,pv_voltage_V,state\n1.5,18.25,float\n2.5,,bulk\n",
+        "time_s;pv_voltage_V;state\r\n1,5;18,25;float\r\n2,5;;bulk\r\n".encode("utf-16"),
+    ],
+)
+def test_the_report_reads_the_log_however_it_was_saved(tmp_path, saved):
+    (tmp_path / "device.csv").write_bytes(saved)
+    device = digest_device(tmp_path, 10.0)
+    assert device.numbers["pv_voltage_V"].mean("value").tolist() == [18.25]
+    assert {state: each.mean("time_s").tolist() for state, each in device.states.items()} == {
+        "float": [1.5],
+        "bulk": [2.5],
+    }
+
+
+def test_with_several_inputs_the_monitor_is_on_the_first(tmp_path):
+    (tmp_path / "bench.toml").write_text(
+        'source = "sim"\nmonitor = "lines:sim"\n[[inputs]]\nname = "east"\nload = "cv:20"\n[[inputs]]\nname = "west"\n'
+    )
+    with BareBench(MODULE, bench_file=tmp_path / "bench.toml") as bench:
+        bench.wait(2)
+        assert bench.device.pv_voltage == pytest.approx(20, abs=0.05)
