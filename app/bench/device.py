@@ -1,7 +1,8 @@
 """What a run tells a simulated device under test, and learns from it."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, cast
 
 from ...emulator.control.witness import Witness
 from ...emulator.errors import InputError
@@ -14,6 +15,8 @@ from .telemetry import TELEMETRY, TelemetryLog
 
 if TYPE_CHECKING:
     from ...sim import Load
+    from ...sim.plants import Plant
+    from ...sim.plants.settings import PlantSettings
 
 
 def on_its_plant(settings: Settings, load: str | None = None) -> "Load":
@@ -44,3 +47,25 @@ def size_sensors(device: "Load", models: Iterable[Model]) -> None:
         for model in models
     ]
     device.size_for(max(curve.voc for curve in curves), max(curve.isc for curve in curves))
+
+
+def plant_of(settings: Settings) -> "PlantSettings | None":
+    """That of the simulated device under test, if it has one."""
+    from ...sim.plants import Plant
+
+    device = on_its_plant(settings) if is_simulated(settings.source) else None
+    return device.settings if isinstance(device, Plant) else None
+
+
+@contextmanager
+def extra_load(device: "Load | None", amps: float) -> Iterator[None]:
+    """On a simulated plant's battery."""
+    if not amps:
+        yield
+        return
+    battery = cast("Plant", device).battery
+    battery.extra_load_A = amps
+    try:
+        yield
+    finally:
+        battery.extra_load_A = 0.0

@@ -90,6 +90,10 @@ class RowFindings:
     start_W_m2: float | None = optional(written_with="starts")
     stop_W_m2: float | None = optional(written_with="starts")
     remark: str | None = optional()
+    criterion: str | None = optional()  # of a row of the robustness test, in words
+    recovery_s: float | None = optional(written_with="criterion")  # until it was back at the peak; None: never
+    verdict: Verdict | None = optional()  # by the criterion, or else against the rows' own pass mark
+    verdict_text: str | None = optional()
 
 
 @dataclass(kw_only=True)
@@ -105,8 +109,6 @@ class RowResult(RowFindings, Figures, RowFacts, _Named):
     end_s: float = 0.0
     period_s: float = 0.0  # between updates
     counts: bool = True  # towards the overall figure
-    verdict: Verdict | None = optional()  # against the rows' own pass mark
-    verdict_text: str | None = optional()
 
     @property
     def flag(self) -> str:

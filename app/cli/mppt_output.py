@@ -14,6 +14,25 @@ _MOST_DOUBTS = 3
 def print_test(test: TestResult) -> None:
     if test.inputs:
         print_rows_by_input(test)
+    if test.kind == "robustness":
+        _print_criteria(test)
+    else:
+        _print_efficiencies(test)
+    untold = [doubt for doubt in test.doubts if doubt not in test.verdict_text]
+    for doubt in untold[:_MOST_DOUBTS]:
+        click.echo(f"Doubt: {doubt}")
+    if len(untold) > _MOST_DOUBTS:
+        click.echo(f"The report has {len(untold) - _MOST_DOUBTS} more doubts.")
+    click.echo(f"\n{test.verdict.upper()}. {test.verdict_text}\n{test.method[0]}\nReport: {test.report}")
+
+
+def _print_criteria(test: TestResult) -> None:
+    counts_restarts = any(row.restarts is not None for row in test.rows)
+    cells = ([row.name, row.flag, row.verdict_text or "", *[str(row.restarts)] * counts_restarts] for row in test.rows)
+    print_table(["Row", "Verdict", "", *["Restarts"] * counts_restarts], cells, left=3)
+
+
+def _print_efficiencies(test: TestResult) -> None:
     with_verdicts = test.min_row_efficiency is not None or any(row.doubts for row in test.rows)
     header = ["Row", "Available", "Drawn", "Efficiency", *["Peak found after"] * (test.kind == "shading")]
     header += ["Conversion"] * (test.energy_delivered_Wh is not None) + ["Limiting"] * bool(test.limited_s)
@@ -33,12 +52,6 @@ def print_test(test: TestResult) -> None:
     click.echo(output_summary(test, 22), nl=False)
     if test.weights_note:
         click.echo(test.weights_note)
-    untold = [doubt for doubt in test.doubts if doubt not in test.verdict_text]
-    for doubt in untold[:_MOST_DOUBTS]:
-        click.echo(f"Doubt: {doubt}")
-    if len(untold) > _MOST_DOUBTS:
-        click.echo(f"The report has {len(untold) - _MOST_DOUBTS} more doubts.")
-    click.echo(f"\n{test.verdict.upper()}. {test.verdict_text}\n{test.method[0]}\nReport: {test.report}")
 
 
 def _output_cells(row: RowResult, test: TestResult) -> list[str]:

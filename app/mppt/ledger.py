@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...emulator.control.score import Score
 from ...emulator.errors import InputError
-from ..bench.record import Figures, InputTest, RowFacts, RowResult
+from ..bench.record import Figures, InputTest, RowFacts, RowResult, Verdict
 from ..bench.rig import Rig
 from ..bench.totals import attributed, total_score
 from .request import TestRequest
@@ -17,6 +17,8 @@ _TOTALS = (
     "All inputs play each row at the same time. A row's figure is the energy drawn from all of them over the energy "
     "that all offered, and the verdict is on these totals. A doubt about any input stands against it."
 )
+
+_SEVERITY: dict[Verdict | None, int] = {"pass": 0, "inconclusive": 1, "fail": 2}
 
 
 class Ledger:
@@ -77,6 +79,10 @@ def _total_row(rows: Mapping[str, RowResult], score: Score) -> RowResult:
     total.doubts = attributed({name: row.doubts for name, row in rows.items()})
     total.starts = total.start_W_m2 = total.stop_W_m2 = None
     total.remark = ". ".join(attributed({name: [row.remark] for name, row in rows.items() if row.remark})) or None
+    if first.criterion:  # the row is as good as its worst input
+        name, worst = max(rows.items(), key=lambda item: (_SEVERITY[item[1].verdict], item[1].recovery_s or 0.0))
+        total.verdict, total.recovery_s = worst.verdict, worst.recovery_s
+        total.verdict_text = f"{name}: {worst.verdict_text}"
     if first.peaks is not None:  # the bench has found its peak when the last input has
         found_s = [row.time_to_peak_s for row in rows.values() if row.time_to_peak_s is not None]
         total.peaks = max(row.peaks or 0 for row in rows.values())

@@ -36,13 +36,13 @@ def static_plan(
     quick: bool = False,
 ) -> Plan:
     settle_s, measure_s = _times(settle_s, measure_s, (20.0, 30.0) if quick else (300.0, 600.0))
-    rated = _rated(model)
+    rated = rated_curve(model)
     for level in levels or ():
         if level > 120:
             raise InputError(f"--levels are % of the power at STC, up to 120, not {level:g}.")
     rows = []
     for vmp in voltages or (rated.vmp,):
-        sized = _Rewound(model, vmp / rated.vmp) if voltages else model
+        sized = Rewound(model, vmp / rated.vmp, rated.vmp / vmp) if voltages else model
         for level in levels or POWER_LEVELS:
             conditions = Conditions(_irradiance_for(model, rated.pmp * level / 100), TEMPERATURE)
             profile = ConstantProfile(*conditions, duration_s=measure_s)
@@ -64,7 +64,7 @@ def static_plan(
 def dynamic_plan(
     model: Model, tables: Sequence[str] | None = None, settle_s: float | None = None, quick: bool = False
 ) -> Plan:
-    _rated(model)
+    rated_curve(model)
     if settle_s is None:
         settle_s = 30.0 if quick else WAIT_S
     tables = tables or ("low", "high")
@@ -138,20 +138,20 @@ def shading_plan(
     return Plan("shading", tuple(rows), method)
 
 
-class _Rewound(Model):
-    """A model of the same power at another voltage."""
+class Rewound(Model):
+    """A model with its voltage and its current scaled."""
 
-    def __init__(self, model: Model, factor: float) -> None:
-        self.name, self._model, self._factor = model.name, model, factor
+    def __init__(self, model: Model, voltage_factor: float, current_factor: float) -> None:
+        self.name, self._model, self._factors = model.name, model, (voltage_factor, current_factor)
 
     def curve(self, irradiance: float = 1000.0, temperature: float = 25.0) -> Curve:
-        return scaled(self._model.curve(irradiance, temperature), self._factor, 1 / self._factor)
+        return scaled(self._model.curve(irradiance, temperature), *self._factors)
 
     def to_dict(self) -> JsonObject:
-        return self._model.to_dict()  # the factor follows from each row's voltage
+        return self._model.to_dict()  # the factors follow from each row's voltage
 
 
-def _rated(model: Model) -> Curve:
+def rated_curve(model: Model) -> Curve:
     curve = model.curve(FULL_SUN, TEMPERATURE)
     if not curve.pmp > 0:
         raise InputError(f"{model.name} gives no power in full sun, so there is nothing to test. Check the shade.")

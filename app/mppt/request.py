@@ -9,33 +9,34 @@ from ...emulator.interfaces import Model
 from ...emulator.models.wired import Wired
 from ...profiles.sequences import RAMP_TABLES
 from ..bench.arrays import ARRAY_KEYS, ArraySettings
+from ..bench.device import plant_of
 from ..bench.folder import input_folder
 from ..bench.inputs import blamed_on, each_input
 from ..bench.modules import resolve_model
 from ..bench.settings import SETTING_NAMES, Flags, Settings, positive
 from .earlier_model import model_as_begun
 from .plans import dynamic_plan, shading_plan, static_plan
+from .robustness import RobustnessSettings, robustness_plan
 from .rows import Plan
 
-KINDS = ("static", "dynamic", "shading")
+KINDS = ("static", "dynamic", "shading", "robustness")
 TEST_KEYWORDS = (
-    *(
-        "quick",
-        "min_efficiency",
-        "min_row_efficiency",
-        "junit",
-        "settle",
-        "measure",
-        "levels",
-        "vmp",
-        "tables",
-        "resume",
-    ),
+    *("quick", "min_efficiency", "min_row_efficiency", "junit", "resume"),
+    *("settle", "measure", "levels", "vmp", "tables", "within", "night", "battery"),
     *SETTING_NAMES,
     *ARRAY_KEYS,
     *("channel", "out", "yes"),
 )
-_ONLY_FOR = {"levels": ("static",), "vmp": ("static",), "tables": ("dynamic",), "measure": ("static", "shading")}
+_ONLY_FOR = {
+    "levels": ("static",),
+    "vmp": ("static",),
+    "tables": ("dynamic",),
+    "measure": ("static", "shading"),
+    "min_row_efficiency": ("static", "dynamic", "shading"),
+    **dict.fromkeys(("within", "night", "battery"), ("robustness",)),
+}
+
+_WITHIN_S, _NIGHT_S, _QUICK_NIGHT_S = 30.0, 3600.0, 300.0
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class TestRequest:
             raise InputError(f"There is no {kind!r} test. There are: {', '.join(KINDS)}.")
         for name, kinds in _ONLY_FOR.items():
             if flags.get(name) is not None and kind not in kinds:
-                raise InputError(f"--{name} does not apply to the {kind} test. Leave it out.")
+                raise InputError(f"--{name.replace('_', '-')} does not apply to the {kind} test. Leave it out.")
         settings = Settings.from_flags(flags)
         mark, row_mark = (_pass_mark(flags.get(name), name) for name in ("min_efficiency", "min_row_efficiency"))
         model = ArraySettings.from_flags(flags).applied_to(resolve_model(flags["module"]), force=kind == "shading")
@@ -74,10 +75,12 @@ class TestRequest:
         if flags.get("resume") and out:
             own_folder = input_folder(out, input_name) if input_name else out
             model = model_as_begun(model, own_folder if own_folder.is_dir() else out)
-        return cls(_plan(kind, model, flags), model, settings, mark, row_mark, out, junit, bool(flags.get("resume")))
+        return cls(
+            _plan(kind, model, flags, settings), model, settings, mark, row_mark, out, junit, bool(flags.get("resume"))
+        )
 
 
-def _plan(kind: str, model: Model, flags: Flags) -> Plan:
+def _plan(kind: str, model: Model, flags: Flags, settings: Settings) -> Plan:
     settle, measure, quick = flags.get("settle"), flags.get("measure"), bool(flags.get("quick"))
     settle_s = None if settle is None else 0.0 if settle == 0 else positive(settle, "settle")
     measure_s = None if measure is None else positive(measure, "measure")
@@ -89,6 +92,15 @@ def _plan(kind: str, model: Model, flags: Flags) -> Plan:
             if table not in RAMP_TABLES:
                 raise InputError(f"There is no ramp table {table!r}. There are: {', '.join(RAMP_TABLES)}.")
         return dynamic_plan(model, tables, settle_s, quick)
+    if kind == "robustness":
+        given = {
+            name: positive(flags[name], name) for name in ("within", "night", "battery") if flags.get(name) is not None
+        }
+        within_s, night_s = given.get("within", _WITHIN_S), given.get("night", _QUICK_NIGHT_S if quick else _NIGHT_S)
+        settle_s = within_s if settle_s is None else settle_s
+        return robustness_plan(
+            model, RobustnessSettings(settle_s, within_s, night_s, given.get("battery"), plant_of(settings))
+        )
     assert isinstance(model, Wired)
     return shading_plan(model, settle_s, measure_s, quick)
 

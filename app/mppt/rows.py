@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample
 from ...emulator.interfaces import Conditions, Model, Profile
 from ..bench.record import RowFacts, RowFindings
@@ -19,7 +20,7 @@ class Observer:
     def see(self, sample: Sample) -> None:
         return
 
-    def findings(self) -> RowFindings:
+    def findings(self, score: Score) -> RowFindings:
         return RowFindings()
 
 
@@ -38,6 +39,7 @@ class Row:
     counts: bool = True  # towards the overall figure
     observer: Callable[[], Observer] = Observer
     wait_model: Model | None = None  # if it is not `model`
+    extra_load_A: float = 0.0  # on a simulated battery, after the wait
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class PeakFinding(Observer):
         elif self._found_s is None and self._elapsed_s - self._near_since_s >= FOUND_HOLD_S:
             self._found_s = self._near_since_s
 
-    def findings(self) -> RowFindings:
+    def findings(self, score: Score) -> RowFindings:
         return RowFindings(time_to_peak_s=None if self._found_s is None else round(self._found_s, 3))
 
 
@@ -91,7 +93,7 @@ class Starting(Observer):
             (self._starts if running else self._stops).append(round(sample.conditions.irradiance, 1))
             self._running = running
 
-    def findings(self) -> RowFindings:
+    def findings(self, score: Score) -> RowFindings:
         start = self._starts[0] if self._starts else None
         stop = None if self._running or not self._stops else self._stops[-1]
         end = "still running at the end" if stop is None else f"stopped at {stop:g} W/m2"

@@ -9,6 +9,7 @@ from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
 from ...emulator.interfaces import SourceSpec
 from ...profiles import ConstantProfile
+from ..bench.device import extra_load
 from ..bench.folder import choose_folder
 from ..bench.formats import duration_text
 from ..bench.pacing import SLOW_PERIOD_S
@@ -88,9 +89,10 @@ def _measure(run: Run, row: Row) -> tuple[RowResult, Score]:
     run.play(wait)
     start_s, observer = run.loop.time_s, row.observer()
     run.watchers.append(observer.see)
-    score = run.play(measurement)
+    with extra_load(run.device, row.extra_load_A):
+        score = run.play(measurement)
     run.watchers.remove(observer.see)
-    findings = observer.findings()
+    findings = observer.findings(score)
     if findings.remark and not row.counts:
         findings.remark = f"Not in the overall figure. {findings.remark}"
     result = RowResult(
@@ -125,5 +127,5 @@ def _too_coarse(run: Run, plan: Plan) -> list[str]:
 
 
 def _reading_step(spec: SourceSpec, row: Row) -> float:
-    curve = row.model.curve_at(row.profile.at(0.0))
-    return spec.voltage_resolution / curve.vmp + spec.current_resolution / curve.imp if curve.pmp > 0 else 1.0
+    curve = row.model.curve_at(row.profile.at(row.profile.duration_s))
+    return spec.voltage_resolution / curve.vmp + spec.current_resolution / curve.imp if curve.pmp > 0 else 0.0

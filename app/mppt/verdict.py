@@ -30,6 +30,8 @@ def judge(
     if len(rows) < len(plan.rows):
         text = f"{len(rows)} of {len(plan.rows)} rows are finished. Add --resume to the same command to go on."
         judgement = Judgement("incomplete", text)
+    elif plan.kind == "robustness":
+        judgement = _by_criteria(rows, _judge(overall, doubts, min_efficiency))
     else:
         judgement = _judge(overall, doubts, min_efficiency)
         if min_row_efficiency is not None:
@@ -79,6 +81,10 @@ def _stated(estimate: Estimate) -> str:
 def _judged_row(row: RowResult, mark: float | None) -> RowResult:
     if row.uncertainty is None:
         row = replace(row, doubts=[_NO_UNCERTAINTY])
+    if row.criterion and row.doubts and row.verdict != "inconclusive":
+        return replace(row, verdict="inconclusive", verdict_text=f"{row.verdict_text} But it is in doubt.")
+    if row.criterion:
+        return row
     if mark is None or not row.counts:
         return replace(row, verdict="measured", verdict_text=None)
     verdict, text = _judge(_estimate(row), row.doubts, mark)
@@ -100,6 +106,17 @@ def _with_rows(
         return Judgement("inconclusive", f"{text} In the row {row.name}, {row.verdict_text}")
     verdict: Verdict = "inconclusive" if whole.verdict == "inconclusive" else "pass"
     return Judgement(verdict, f"{text} Every row reaches its pass mark of {mark_text(mark)}.")
+
+
+def _by_criteria(rows: Sequence[RowResult], by_efficiency: Judgement) -> Judgement:
+    """Each row stands alone, so one that fails beyond doubt fails the test."""
+    for verdict, words in (("fail", "failed"), ("inconclusive", "could not be decided")):
+        if found := [row for row in rows if row.verdict == verdict]:
+            text = f"{len(found)} of {len(rows)} rows {words}. {found[0].name}: {found[0].verdict_text}"
+            return Judgement("fail" if verdict == "fail" else "inconclusive", text)
+    if by_efficiency.verdict in ("fail", "inconclusive"):
+        return by_efficiency
+    return Judgement("pass", f"All {len(rows)} rows meet their criteria.")
 
 
 def _doubts_of(rows: Sequence[RowResult]) -> list[str]:

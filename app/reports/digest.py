@@ -49,7 +49,7 @@ def digest(folder: Path) -> Digest:
     if record.results:
         _take_results(score, record.results)
     rows = [row for row in record.test.rows if row.counts] if record.test else []
-    weakest = min(rows, key=lambda row: row.mppt_efficiency, default=None)
+    weakest = min(rows, key=lambda row: (row.verdict != "fail", row.mppt_efficiency), default=None)
     window = (weakest.start_s, weakest.end_s) if weakest else (0.0, 0.0)
     result = Digest(folder, record, score, Thinned(0.0, end_s), weakest, Thinned(*window))
 

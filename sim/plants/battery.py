@@ -19,6 +19,7 @@ class Battery:
 
     def __init__(self, settings: PlantSettings) -> None:
         self.voltage, self.ohms, self.load_A = settings.battery, settings.battery_ohms, settings.load
+        self.extra_load_A = 0.0  # a test's, on top of the DC load and whatever its timing
         self.charge = settings.charge  # a fraction of the capacity
         self._settings = settings
         self._capacity_C = settings.capacity * 3600
@@ -29,6 +30,10 @@ class Battery:
 
     def ahead(self, time_s: float, charging_A: float) -> tuple[float, float]:
         """The DC load's current from this time on, and for how long both it and the voltage may be taken as steady."""
+        load_A, steady_s = self._own_load_ahead(time_s, abs(charging_A) + self.extra_load_A)
+        return load_A + self.extra_load_A, steady_s
+
+    def _own_load_ahead(self, time_s: float, charging_A: float) -> tuple[float, float]:
         settings = self._settings
         steady_s = _CHARGE_STEP * self._capacity_C / max(abs(charging_A), self.load_A, _LEAST_CURRENT)
         since_s = time_s + _EDGE_S - settings.load_at

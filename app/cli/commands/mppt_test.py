@@ -15,6 +15,7 @@ Examples:
   pvemu mppt-test dynamic module.toml --source sim --quick --min-efficiency 0.97
   pvemu mppt-test static en50530:c-si:300:32 --source sim --vmp 26,32,38
   pvemu mppt-test shading module.toml --source sim --load global-scan
+  pvemu mppt-test robustness module.toml --source sim:ideal --load firmware.c --plant buck:battery=12.8
   pvemu mppt-test dynamic module.toml --bench bench.toml --out night --resume"""
 _EXIT_STATUS = {"fail": 1, "inconclusive": 4}
 
@@ -31,6 +32,9 @@ _EXIT_STATUS = {"fail": 1, "inconclusive": 4}
 @click.option("--levels", metavar="P,P,...", help="static: % of rated power.  [default: 5,10,20,25,30,50,75,100]")
 @click.option("--vmp", metavar="V,V,...", help="static: MPP voltages.  [default: the module's]")
 @click.option("--tables", metavar="NAME,...", help="dynamic: of low, high and startup.  [default: low,high]")
+@click.option("--within", type=float, metavar="S", help="robustness: the time allowed to recover.  [default: 30]")
+@click.option("--night", type=float, metavar="S", help="robustness: the night's length.  [default: 3600; quick: 300]")
+@click.option("--battery", type=float, metavar="V", help="robustness: a real buck's battery, for the row of hot cells.")
 @click.option("--resume", is_flag=True, help="Go on with the broken-off test in --out.")
 @run_options
 def command(kind: str, yes: bool, as_json: bool, **options: object) -> None:
