@@ -18,8 +18,6 @@ class _Totals(NamedTuple):
     backfed_J: float
     output_C: float
     restarts: int
-    limiting_calls: int
-    is_limiting: bool
 
 
 class PlantWitness:
@@ -45,7 +43,7 @@ class PlantWitness:
         account.deliver(delivered_Wh, (now.backfed_J - before.backfed_J) * hours)
         account.restarted(now.restarts - before.restarts)
         output_A, output_W = (now.output_C - before.output_C) / seconds, delivered_Wh * 3600 / sample.duration_s
-        claims = before.is_limiting or now.limiting_calls > before.limiting_calls
+        claims, self._plant.has_limited = self._plant.has_limited, bool(self._plant.drive.limiting)
         is_set_apart = claims and (not self._knows_limits or self._is_at_a_limit(output_A, output_W))
         if is_set_apart:
             account.set_apart(sample, checked=self._knows_limits)
@@ -56,9 +54,7 @@ class PlantWitness:
     def _totals(self) -> _Totals:
         plant = self._plant
         energies = plant.drawn_J - plant.delivered_J, plant.backfed_J
-        return _Totals(
-            plant.time_s, *energies, plant.output_C, plant.restarts, plant.limiting_calls, plant.drive.limiting
-        )
+        return _Totals(plant.time_s, *energies, plant.output_C, plant.restarts)
 
     def _is_at_a_limit(self, output_A: float, output_W: float) -> bool:
         settings, stage = self._plant.settings, self._plant.stage

@@ -5,6 +5,7 @@ import math
 import numbers
 import shutil
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
@@ -35,7 +36,7 @@ class TelemetryLog:
             cells += [""] * (len(self._headings) - len(cells))
             for name, value in named.items():
                 cells[self._columns[name]] = _cell(value)
-            with self._path.open("ab", buffering=0) as file:  # so that a killed run keeps all that it logged
+            with self._path.open("ab") as file:  # so that a killed run keeps all that it logged
                 file.write(_line(cells))
         except OSError as error:
             raise SafetyStop(f"Cannot write {self._path}: {error.strerror}. Free some space.") from error
@@ -73,7 +74,8 @@ def _cell(value: object) -> str:
     if isinstance(value, Enum):
         value = value.name
     if isinstance(value, float | int | numbers.Real):
-        return f"{float(value):.9g}" if abs(value) < 1e300 and math.isfinite(value) else ""
+        with suppress(OverflowError):
+            return f"{float(value):.9g}" if math.isfinite(value) else ""
     return "" if value is None else " ".join(str(value).split())[:_LONGEST_TEXT]
 
 

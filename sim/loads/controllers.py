@@ -2,6 +2,7 @@
 
 import copy
 import inspect
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -47,7 +48,7 @@ class UserController:
 
     def blame(self, error: BaseException, sensors: Sensors) -> PvemuError:
         if isinstance(error, PvemuError):
-            return type(error)(*error.args)
+            raise error
         return explained(error, self._file, self._call(sensors), self._line)
 
     def refuse(self, result: object, sensors: Sensors, reason: str) -> PvemuError:
@@ -67,7 +68,7 @@ class Stepping:
 
     def __init__(self, algorithm: Algorithm, startup_V: float, steps_down: bool) -> None:
         self.algorithm, self._startup_V, self._steps_down = algorithm, startup_V, steps_down
-        self.control = self._control
+        self.control: Callable[[Sensors], object] = self._control
         self.power_up()
 
     def power_up(self) -> None:

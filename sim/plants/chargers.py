@@ -9,9 +9,10 @@ from .ringing import swing
 from .settings import PlantSettings
 from .stage import PowerStage
 
-SMALL_SWING = 0.02  # of the voltage; so near to rest, the curve is as good as straight
+_SMALL_SWING = 0.02  # of the voltage; so near to rest, the curve is as good as straight
 _STRIDE = 0.005  # of the voltage: the farthest that it moves in one step of a larger swing
 _RING_STEP = 0.3  # radians
+_SHORTEST_STEP = 0.25  # of a cycle of the switches
 _LEAST_OHMS, _LEAST_DUTY = 1e-4, 1e-3  # so that there is always a point of rest
 
 
@@ -24,6 +25,14 @@ class Circuit(NamedTuple):
     against: float  # V
     edge_siemens: float  # conduction breaks off under a current of edge_siemens * (v - edge_voltage)
     edge_voltage: float
+
+
+class _Step(NamedTuple):
+    voltage: float  # at its end
+    current: float
+    mean_voltage: float
+    mean_current: float
+    spread: float  # the voltage's standard deviation
 
 
 class Charger(PowerStage):
@@ -46,8 +55,7 @@ class Charger(PowerStage):
     def advance(self, panel: Panel, time_s: float, seconds: float) -> None:
         if self.mode in ("voltage", "current"):
             self._regulate(panel, time_s, seconds)
-            given = max(panel.current(self.voltage, time_s + seconds), 0.0)
-            self.inductor_current = self._inductor_for(given, self.output_current)
+            self.settle_inductor(max(panel.current(self.voltage, time_s + seconds), 0.0))
             return
         duty, rectify = (self.level, self.rectify) if self.mode == "duty" else (0.0, False)
         inward, _, ohms, against, edge_siemens, edge_voltage = circuit = self.circuit(duty, rectify)
@@ -62,6 +70,11 @@ class Charger(PowerStage):
             else:
                 seconds, has_pulsed = self._pulse(panel, duty, continuous_from, end_s - seconds, seconds), True
 
+    def settle_inductor(self, input_A: float) -> None:
+        """The inner loops move its current at once, and the output makes up the difference in its energy."""
+        before, self.inductor_current = self.inductor_current, self._inductor_for(input_A, self.output_current)
+        self.books.output_J += self.settings.inductance * (before**2 - self.inductor_current**2) / 2
+
     def _pulse(self, panel: Panel, duty: float, ceiling: float, time_s: float, seconds: float) -> float:
         """Discontinuous conduction, in which the inductor keeps nothing from one cycle to the next."""
         self.inductor_current = 0.0
@@ -70,53 +83,66 @@ class Charger(PowerStage):
     def _conduct(self, panel: Panel, circuit: Circuit, edge_A: float, time_s: float, seconds: float) -> float:
         """One step of continuous conduction, as long as it may be. Gives its length.
 
-        The curve is taken as the straight line from the present point to the point of rest. That line never rises, so
-        any step is stable, and it ends at the true point of rest.
+        The curve is taken as a straight line from the present point. That line never rises, so any step is stable.
+        Near rest it runs to the true point of rest, and in a larger swing to where a short step ends.
         """
         capacitance, inductance = self.settings.capacitance, self.settings.inductance
-        inward, outward, ohms, against = max(circuit.inward, _LEAST_DUTY), *circuit[1:4]
+        if circuit.inward < _LEAST_DUTY:
+            circuit = circuit._replace(inward=_LEAST_DUTY)
+        inward, outward, ohms, against, _, _ = circuit
         voltage, current, middle_s = self.voltage, self.inductor_current, time_s + seconds / 2
-        line_ohms = ohms / inward**2
+        line_ohms, scale = ohms / inward**2, max(voltage, self.full_voltage)
         rest_voltage = panel.meet(line_ohms, against / inward - line_ohms * self.drain_A, middle_s)
         rest_current = (inward * rest_voltage - against) / ohms
-        off_voltage, off_current = voltage - rest_voltage, current - rest_current
-        scale = max(voltage, self.full_voltage)
-        nearby = rest_voltage + (off_voltage if abs(off_voltage) > 1e-7 * scale else 1e-7 * scale)
-        fall = panel.current(rest_voltage, middle_s) - panel.current(nearby, middle_s)
-        siemens = max(fall / (nearby - rest_voltage), 0.0)
+        given = panel.current(voltage, middle_s)
+        siemens = panel.fall(voltage, given, rest_voltage, middle_s)
 
-        ring_squared = inward**2 / (inductance * capacitance)
-        voltage_decay, current_decay = siemens / capacitance, ohms / inductance
         impedance = math.sqrt(inductance / capacitance)
-        reach = math.hypot(off_voltage, impedance * off_current)  # it can never be farther from rest than this
-        span_s, cycle_s = seconds, 1 / self.settings.pwm_hz
+        reach = math.hypot(voltage - rest_voltage, impedance * (current - rest_current))  # the farthest from rest
         stays_continuous = rest_current >= 0.98 * edge_A and rest_current - reach / impedance > edge_A / 2
-        is_small = reach < SMALL_SWING * scale and stays_continuous
-        if not is_small:
-            slowest_s = (voltage_decay + current_decay) / (voltage_decay * current_decay + ring_squared)
-            span_s = min(seconds, _RING_STEP * max(1 / math.sqrt(ring_squared), slowest_s))
-        while True:
-            xx, cross, yy = swing(voltage_decay, current_decay, ring_squared, span_s)
-            rise = (xx - 1) * off_voltage - cross * inward / capacitance * off_current
-            gain = cross * inward / inductance * off_voltage + (yy - 1) * off_current
-            if is_small or span_s < cycle_s / 4 or (abs(rise) < _STRIDE * scale and current + gain >= 0.8 * edge_A):
-                break
-            span_s /= 2
+        if reach < _SMALL_SWING * scale and stays_continuous:
+            span_s, step = seconds, self._on_a_line(circuit, given, siemens, seconds)
+        else:
+            ring_s = impedance * capacitance / inward  # for a radian
+            slowest_s = (siemens * inductance + ohms * capacitance) / (siemens * ohms + inward**2)
+            span_s = min(seconds, _RING_STEP * max(ring_s, slowest_s))
+            while True:
+                step = self._on_a_line(circuit, given, siemens, span_s)
+                is_short = abs(step.voltage - voltage) < _STRIDE * scale and step.current >= 0.8 * edge_A
+                if is_short or span_s < _SHORTEST_STEP / self.settings.pwm_hz:
+                    break
+                span_s /= 2
+            step = self._on_a_line(circuit, given, panel.fall(voltage, given, step.voltage, middle_s), span_s)
 
-        stored_A, induced_V = capacitance * rise / span_s, inductance * gain / span_s
-        mean_off_voltage = (inward * induced_V - ohms * stored_A) / (inward**2 + siemens * ohms)
-        mean_current = rest_current + (inward * mean_off_voltage - induced_V) / ohms
-        mean_voltage = max(rest_voltage + mean_off_voltage, 0.0)
-        given = min(inward * mean_current + stored_A + self.drain_A, panel.current(mean_voltage, middle_s))
-        self.voltage, self.inductor_current = max(voltage + rise, 0.0), current + gain
+        mean_voltage, mean_current = max(step.mean_voltage, 0.0), step.mean_current
+        balance = inward * mean_current + capacitance * (step.voltage - voltage) / span_s + self.drain_A
+        given = min(balance, panel.mean_current(mean_voltage, step.spread, middle_s))
+        self.voltage, self.inductor_current = max(step.voltage, 0.0), step.current
         if edge_A >= 0:
-            mean_current, self.inductor_current = max(mean_current, 0.0), max(self.inductor_current, 0.0)
+            mean_current, self.inductor_current = max(mean_current, 0.0), max(step.current, 0.0)
         self._book(panel, middle_s, span_s, mean_voltage, given, outward * mean_current)
         self.lowest_voltage = min(self.lowest_voltage, self.voltage)
         self.output_current = outward * self.inductor_current
         return span_s
 
-    def _input_bounds(self, voltage: float) -> tuple[float, float]:
+    def _on_a_line(self, circuit: Circuit, given_A: float, siemens: float, seconds: float) -> _Step:
+        """From the present state, if the panel's current falls from `given_A` by `siemens` for each volt."""
+        inward, _, ohms, against, _, _ = circuit
+        capacitance, inductance = self.settings.capacitance, self.settings.inductance
+        surplus = inward * (given_A - self.drain_A) + siemens * (inward * self.voltage - against)
+        rest_current = surplus / (inward**2 + siemens * ohms)
+        rest_voltage = (against + ohms * rest_current) / inward
+        x, y = self.voltage - rest_voltage, self.inductor_current - rest_current
+        step = swing(siemens / capacitance, ohms / inductance, inward / capacitance, inward / inductance, seconds)
+        return _Step(
+            rest_voltage + step.end_x_x * x + step.end_x_y * y,
+            rest_current + step.end_y_x * x + step.end_y_y * y,
+            rest_voltage + step.mean_x_x * x + step.mean_x_y * y,
+            rest_current + step.mean_y_x * x + step.mean_y_y * y,
+            math.sqrt(max(x * (step.spread_xx * x + step.spread_xy * y) + step.spread_yy * y * y, 0.0)),
+        )
+
+    def input_bounds(self, voltage: float) -> tuple[float, float]:
         return self._steady_input(0.0, voltage), self._steady_input(self.settings.duty_max, voltage)
 
     def _steady_input(self, duty: float, voltage: float) -> float:
@@ -141,7 +167,7 @@ class Buck(Charger):
         drop = self.emf + self.settings.diode + (self.own_ohms + self.output_ohms) * output_A
         return output_A * drop / max(voltage + self.settings.diode, 1e-9)
 
-    def _output_for(self, voltage: float, input_A: float) -> float:
+    def output_for(self, voltage: float, input_A: float) -> float:
         diode = self.settings.diode
         return _current_for((voltage + diode) * input_A, self.emf + diode, self.own_ohms + self.output_ohms)
 
@@ -169,7 +195,7 @@ class Boost(Charger):
         power = output_A * (self.emf + self.settings.diode + self.output_ohms * output_A)
         return _current_for(power, voltage, -self.own_ohms)
 
-    def _output_for(self, voltage: float, input_A: float) -> float:
+    def output_for(self, voltage: float, input_A: float) -> float:
         power = input_A * (voltage - self.own_ohms * input_A)
         return _current_for(power, self.emf + self.settings.diode, self.output_ohms)
 

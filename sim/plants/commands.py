@@ -3,7 +3,6 @@
 import math
 import numbers
 import sys
-from collections.abc import Mapping
 
 from .contract import Drive
 from .stage import Mode
@@ -18,14 +17,14 @@ def as_drive(result: object) -> Drive:
 
 def command_in(drive: Drive) -> tuple[Mode, float]:
     """Raises ValueError, with the reason, if it cannot be obeyed."""
+    if type(drive.duty) is float and 0 <= drive.duty <= 1 and drive.voltage is drive.current is None:
+        return "duty", drive.duty
     levels: tuple[tuple[Mode, object], ...] = (
         ("duty", drive.duty),
         ("voltage", drive.voltage),
         ("current", drive.current),
     )
     given = [(mode, level) for mode, level in levels if level is not None]
-    if drive.telemetry is not None and not isinstance(drive.telemetry, dict | Mapping):
-        raise ValueError("Its telemetry must be a dict of names and values.")
     if not given:
         return "off", 0.0
     if len(given) > 1:

@@ -37,13 +37,13 @@ class Inverter(PowerStage):
         else:
             self._regulate(panel, time_s, seconds)
 
-    def _input_bounds(self, voltage: float) -> tuple[float, float]:
+    def input_bounds(self, voltage: float) -> tuple[float, float]:
         return 0.0, max(voltage - (1 - self.settings.duty_max) * _LINK * self.full_voltage, 0.0) / _LEAST_OHMS
 
     def _input_for(self, voltage: float, output_A: float) -> float:
         return output_A * self.emf / (self.settings.efficiency * max(voltage, 1e-9))
 
-    def _output_for(self, voltage: float, input_A: float) -> float:
+    def output_for(self, voltage: float, input_A: float) -> float:
         return self.settings.efficiency * voltage * input_A / self.emf
 
     def _book_drift(

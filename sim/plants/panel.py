@@ -10,6 +10,8 @@ from .roots import crossing
 
 # Guessed from typical silicon modules, with Voc and Isc at STC.
 _VOC_IN_SLOPES = 23.0
+_NO_WAY = 1e-9  # of the voltage
+_NO_SPREAD = 1e-4  # of the voltage
 _HOTTEST = 8.0  # slopes by which heat can lower Voc
 _SERIES_OHMS, _DARK_SHUNT_OHMS = 0.08, 400.0  # times Voc / Isc
 
@@ -65,6 +67,19 @@ class Panel:
             return current
         voc = self.voc(time_s)
         return -self._cells.taken(voltage, voc, self.lit(0.0, time_s)) if voltage > voc else 0.0
+
+    def fall(self, voltage: float, current: float, towards: float, time_s: float) -> float:
+        """By how much its current falls for each volt [S], on the straight line from one point to another voltage."""
+        if abs(towards - voltage) < _NO_WAY * (1 + voltage):
+            towards = voltage - _NO_WAY * (1 + voltage)
+        return max((current - self.current(towards, time_s)) / (towards - voltage), 0.0)
+
+    def mean_current(self, voltage: float, spread: float, time_s: float) -> float:
+        """The mean power over the mean voltage, for a voltage that swings with this standard deviation."""
+        low, high = voltage - spread, voltage + spread
+        if spread < _NO_SPREAD * voltage or low <= 0 or high >= self.voc(time_s):
+            return self.current(voltage, time_s)
+        return (low * self.lit(low, time_s) + high * self.lit(high, time_s)) / (2 * voltage)
 
     def meet(self, ohms: float, from_voltage: float, time_s: float) -> float:
         """The voltage at which it meets the load line V = from_voltage + ohms * I."""

@@ -16,6 +16,7 @@ from .inverter import Inverter
 from .panel import Cells, Panel
 from .sensing import SensorBank
 from .settings import PlantSettings
+from .skim import skim
 from .stage import Books, PowerStage
 
 _STAGES: dict[str, type[Buck | Boost | Inverter]] = {"buck": Buck, "boost": Boost, "inverter": Inverter}
@@ -43,7 +44,7 @@ class Plant(Load):
         self.restarts = 0  # power-ups after the first
         self.sensors: Sensors | None = None  # the latest readings
         self.drive = Drive()  # and command
-        self.limiting_calls = 0
+        self.has_limited = False  # since whoever watches it last cleared this
         self.telemetry: Mapping[str, float | str] = {}
         self.load_A = 0.0  # the DC load's, at present
         self.period_s = 1 / rate_hz
@@ -92,8 +93,15 @@ class Plant(Load):
             counts = 2.0**self.settings.pwm_bits
             level = min((level * counts + 0.5) // 1.0, self.settings.duty_max * counts // 1.0) / counts
         stage.level, stage.rectify, self.sensors, self.drive = level, bool(drive.rectify), sensors, drive
-        self.limiting_calls += bool(drive.limiting)
+        self.hear(drive, sensors)
+
+    def hear(self, drive: Drive, sensors: Sensors) -> None:
+        """What a controller says besides its command."""
+        if drive.limiting:
+            self.has_limited = True
         if drive.telemetry is not None:
+            if type(drive.telemetry) is not dict and not isinstance(drive.telemetry, Mapping):
+                raise self.controller.refuse(drive, sensors, "Its telemetry must be a dict of names and values.")
             self.telemetry = drive.telemetry
 
     def _run(self, panel: Panel, terminals: Terminals, time_s: float, end_s: float) -> None:
@@ -111,14 +119,19 @@ class Plant(Load):
 
     def _work(self, panel: Panel, terminals: Terminals, time_s: float, end_s: float) -> float:
         """While the battery and its load stand still. Gives the time reached, which is earlier after a trip."""
-        while self.until_call_s <= end_s - time_s:
+        may_skim = _cannot_trip(panel, terminals, end_s)
+        while True:
+            if may_skim:
+                time_s = skim(self, panel, time_s, end_s)
+            if self.until_call_s > end_s - time_s:
+                break
             self._advance(panel, time_s, self.until_call_s)
             time_s += self.until_call_s
             self.until_call_s = self.period_s
             if not self._show(panel, terminals, time_s):
                 return time_s
             self._call(panel, time_s)
-        if end_s > time_s:
+        if end_s - time_s > _ROUNDING_S:
             self._advance(panel, time_s, end_s - time_s)
             self.until_call_s -= end_s - time_s
         return end_s
@@ -208,3 +221,8 @@ class Plant(Load):
         self.sensor_bank.set_ranges(
             _VOLTAGE_HEADROOM * voc, _CURRENT_HEADROOM * isc, _OUTPUT_HEADROOM * output_volts, output_amps
         )
+
+
+def _cannot_trip(panel: Panel, terminals: Terminals, time_s: float) -> bool:
+    voc, isc = panel.voc(time_s), panel.lit(0.0, time_s)
+    return voc < terminals.trip_voltage and isc < terminals.trip_current and voc * isc < terminals.trip_power

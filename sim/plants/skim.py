@@ -7,7 +7,6 @@ import math
 from typing import TYPE_CHECKING
 
 from .chargers import Charger
-from .commands import as_drive
 from .contract import Drive
 from .panel import Panel
 from .ringing import swing
@@ -17,9 +16,9 @@ if TYPE_CHECKING:
     from .plant import Plant
 
 _LONGEST_PERIOD_S = 0.0101  # over which the light may stand still
-_NEARBY = 0.03  # of the voltage: the curve's slope and bend are measured anew beyond this
-_NEARBY_DUTY = 0.01  # of the duty and of its complement: likewise for the circuit's ringing
-_WIDEST_SWING = 0.04  # of the voltage
+_NEARBY = 0.02  # of the voltage: the curve's slope and bend are measured anew beyond this
+_NEARBY_DUTY = 0.03  # of the duty and of its complement: likewise for the circuit's ringing
+_WIDEST_SWING = 0.025  # of the voltage
 _LEAST_ROOM = 0.004  # of the voltage, to Voc, where the curve has a corner
 _SHORTEST_S = 1e-7
 
@@ -62,7 +61,7 @@ def _under_a_duty(plant: "Plant", stage: Charger, panel: Panel, room: float, tim
     capacitance, inductance = settings.capacitance, settings.inductance
     steps = swing(siemens / capacitance, ohms / inductance, inward / capacitance, inward / inductance, span_s)
     end_x_x, end_x_y, end_y_x, end_y_y, mean_x_x, mean_x_y, mean_y_x, mean_y_y, spread_xx, spread_xy, spread_yy = steps
-    edge_A = -math.inf if rectify else edge_siemens * (voltage - edge_voltage)
+    edge_A = 0.0 if rectify else edge_siemens * (voltage - edge_voltage)  # what flows back is counted elsewhere
     impedance_squared, widest_squared = inductance / capacitance, min(_WIDEST_SWING * voltage, room / 2) ** 2
     if not rectify:
         widest_squared = min(widest_squared, impedance_squared * max(current - edge_A / 2, 0.0) ** 2)
@@ -75,7 +74,7 @@ def _under_a_duty(plant: "Plant", stage: Charger, panel: Panel, room: float, tim
     calls, last_s, half_s = plant.calls or 0, end_s - span_s + 1e-12, span_s / 2
     circuits: dict[float, tuple[float, ...]] = {}
     volts = amps = watts = output_amps = output_amps_squared = 0.0  # sums of the steps' means
-    sensors, result, is_strange = None, None, False
+    sensors, result = None, None
     makes_call = span_s == plant.until_call_s
     start_s = time_s
 
@@ -108,15 +107,15 @@ def _under_a_duty(plant: "Plant", stage: Charger, panel: Panel, room: float, tim
         except (Exception, SystemExit) as error:
             raise plant.controller.blame(error, sensors) from error
         if type(wanted) is Drive and wanted.rectify == rectify and wanted.voltage is wanted.current is None:
-            if wanted.limiting:
-                plant.limiting_calls += 1
-            if wanted.telemetry is not None:
+            if wanted.limiting or wanted.telemetry is not None:
                 plant.hear(wanted, sensors)
             wanted = wanted.duty
         elif rectify:
             break
+        if type(wanted) is not float:
+            break
         if wanted != duty:
-            if type(wanted) is not float or not least_duty < wanted < most_duty:
+            if not least_duty < wanted < most_duty:
                 break
             duty = wanted
             if not (circuit := circuits.get(duty)):
@@ -132,7 +131,12 @@ def _under_a_duty(plant: "Plant", stage: Charger, panel: Panel, room: float, tim
     books.drawn_C += amps * span_s
     books.drawn_J += watts * span_s
     books.output_C += output_amps * span_s
-    books.output_J += (emf * output_amps + output_ohms * output_amps_squared) * span_s
+    # From the balance of energy, since the straight line gives a little more than the curve does.
+    stored_J = (
+        capacitance * (voltage**2 - stage.voltage**2) + inductance * (current**2 - stage.inductor_current**2)
+    ) / 2
+    lost = stage.own_ohms * output_amps_squared / outward**2 + (against / outward - emf) * output_amps
+    books.output_J += (watts - lost - drain_A * volts) * span_s - stored_J
     stage.voltage, stage.inductor_current, stage.output_current = voltage, current, outward * current
     plant.until_call_s = period_s if makes_call else plant.until_call_s - span_s
     if sensors:
@@ -166,7 +170,9 @@ def _under_a_voltage(plant: "Plant", stage: Charger, panel: Panel, room: float, 
         held_C, passing_C = lit(target, middle_s) * held_s, lit(halfway, middle_s) * passing_s
         mean = (target * held_s + halfway * passing_s) / span_s
         energy_J = target * held_C + halfway * passing_C
-        mean_output = output_for(mean, (energy_J + capacitance * gap * (1 - fade) * halfway) / (mean * span_s) - drain_A)
+        mean_output = output_for(
+            mean, (energy_J + capacitance * gap * (1 - fade) * halfway) / (mean * span_s) - drain_A
+        )
         volt_seconds += mean * span_s
         drawn_C += held_C + passing_C
         drawn_J += energy_J
@@ -200,7 +206,7 @@ def _under_a_voltage(plant: "Plant", stage: Charger, panel: Panel, room: float, 
     books.output_C += output_C
     books.output_J += output_J
     stage.voltage, stage.output_current = voltage, output_A
-    stage.inductor_current = stage.inductor_for(given, output_A)
+    stage.settle_inductor(given)
     plant.until_call_s = until_call_s
     if sensors:
         plant.calls = calls

@@ -50,14 +50,14 @@ class PowerStage(ABC):
         """Under the present command."""
 
     @abstractmethod
-    def _input_bounds(self, voltage: float) -> tuple[float, float]:
+    def input_bounds(self, voltage: float) -> tuple[float, float]:
         """The least and most that it can take at this input voltage [A]."""
 
     @abstractmethod
     def _input_for(self, voltage: float, output_A: float) -> float: ...
 
     @abstractmethod
-    def _output_for(self, voltage: float, input_A: float) -> float: ...
+    def output_for(self, voltage: float, input_A: float) -> float: ...
 
     def shown_voltage(self, voc: float) -> float:
         """With whatever ripple is on it at this instant."""
@@ -69,7 +69,7 @@ class PowerStage(ABC):
 
         def taken(voltage: float, given: float) -> float:
             wanted = given + (voltage - level) / LOOP_OHMS if holds_voltage else self._input_for(voltage, level)
-            least, most = self._input_bounds(voltage)
+            least, most = self.input_bounds(voltage)
             return least if wanted < least else wanted if wanted < most else most
 
         self._drift(panel, taken, time_s, seconds)
@@ -118,13 +118,13 @@ class PowerStage(ABC):
             voltage, seconds = reached, seconds - span_s
         self.voltage, self.lowest_voltage = voltage, min(self.lowest_voltage, voltage)
         given = panel.current(voltage, middle_s) - self.drain_A
-        self.output_current = self._output_for(voltage, taken(voltage, given))
+        self.output_current = self.output_for(voltage, taken(voltage, given))
         return seconds
 
     def _book_drift(
         self, panel: Panel, time_s: float, seconds: float, voltage: float, given_A: float, input_A: float
     ) -> None:
-        self._book(panel, time_s, seconds, voltage, given_A, self._output_for(voltage, input_A))
+        self._book(panel, time_s, seconds, voltage, given_A, self.output_for(voltage, input_A))
 
     def _book(
         self, panel: Panel, time_s: float, seconds: float, voltage: float, given_A: float, output_A: float
