@@ -28,7 +28,7 @@ class Bench(BareBench):
             print(bench.wait(30).mppt_efficiency)
 
     `module` is a Model, or what the command line takes as MODULE. The other keywords are the flags of `pvemu run`:
-    driver, channel, options, load, max_voltage [V], max_current [A], rate [Hz], speed, seed, wire_log, series,
+    driver, channel, options, load, plant, max_voltage [V], max_current [A], rate [Hz], speed, seed, wire_log, series,
     parallel, shade, bypass_diodes, monitor and out. Values not given come from `bench_file`, if there is one.
     `inputs` lists several inputs, as [[inputs]] does in that file; `bench.inputs[name]` is then one of them.
 

@@ -20,6 +20,7 @@ from .inputs import checked_name
 from .record import RunRecord, Whereabouts
 from .record_json import from_json, to_json
 from .samples import SampleLog
+from .telemetry import TELEMETRY
 
 FORMAT = "pvemu-run"
 FORMAT_VERSION = 1
@@ -34,7 +35,7 @@ _WRITTEN_OF_SEVERAL = ("inputs", "started", "outcome")
 def check_unused(path: Path) -> None:
     if path.exists() and not path.is_dir():
         raise InputError(f"{path} is a file. Give --out a folder.")
-    if any((path / name).exists() for name in (RECORD, SAMPLES, REPORT)):
+    if any((path / name).exists() for name in (RECORD, SAMPLES, REPORT, TELEMETRY)):
         raise InputError(f"{path} already holds a run, and nothing is overwritten. Give --out another folder.")
 
 

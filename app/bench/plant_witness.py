@@ -10,6 +10,8 @@ from .telemetry import TelemetryLog
 # An output that is this near to a limit bears out a controller's word that it is limiting.
 _AT_CURRENT_LIMIT = _AT_POWER_LIMIT = 0.9
 _AT_VOLTAGE_LIMIT = 0.99
+_RINGING_LASTS_S = 0.01
+_RINGING_ERROR = 3e-4  # of the energy drawn, where a duty changes before the circuit has come to rest
 
 
 class _Totals(NamedTuple):
@@ -41,6 +43,8 @@ class PlantWitness:
         hours = sample.duration_s / seconds / 3600
         delivered_Wh = sample.energy_drawn_Wh - (now.lost_J - before.lost_J) * hours
         account.deliver(delivered_Wh, (now.backfed_J - before.backfed_J) * hours)
+        if self._plant.period_s < _RINGING_LASTS_S and self._plant.stage.mode == "duty":
+            account.allow_for("ringing", _RINGING_ERROR * sample.energy_drawn_Wh)
         account.restarted(now.restarts - before.restarts)
         output_A, output_W = (now.output_C - before.output_C) / seconds, delivered_Wh * 3600 / sample.duration_s
         claims, self._plant.has_limited = self._plant.has_limited, bool(self._plant.drive.limiting)

@@ -135,6 +135,8 @@ class Run:
     @property
     def pacing(self) -> Pacing:
         settings, own_hz = self.settings, self.device.tracker_rate_hz if self.device else None
+        if settings.tracker_rate and self.device and self.device.may_perturb_less_often:
+            own_hz = None
         tracker_hz = settings.tracker_rate if own_hz is None else max(own_hz, settings.tracker_rate or 0.0)
         bench: BenchKind = "ideal" if self.is_ideal else "simulated" if self.in_process else "real"
         return Pacing(self.source.spec, bench, settings.rate, tracker_hz, self.speed)

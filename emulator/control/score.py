@@ -115,6 +115,7 @@ class Score:
         """Of the device's output, and of the time that is set apart."""
         for name in (*_WHERE_KNOWN, *_SET_APART):
             setattr(self, name, getattr(account, name))
+        self.uncertainty_Wh |= account.uncertainty_Wh
 
     def add_doubts(self, doubts: Iterable[str]) -> None:
         """Of those that begin with the same sentence, the first is kept."""

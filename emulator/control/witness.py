@@ -20,6 +20,11 @@ class Account:
         if backfed_Wh is not None:
             score.energy_backfed_Wh = (score.energy_backfed_Wh or 0.0) + backfed_Wh
 
+    def allow_for(self, cause: str, energy_Wh: float) -> None:
+        """A further part of the uncertainty of the energy drawn, under a name of its own."""
+        parts = self._score.uncertainty_Wh
+        parts[cause] = parts.get(cause, 0.0) + energy_Wh
+
     def restarted(self, times: int) -> None:
         self._score.restarts = (self._score.restarts or 0) + times
 

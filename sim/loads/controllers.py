@@ -19,7 +19,7 @@ _ASTRAY, _ASTRAY_STEPS = 0.1, 20  # it starts afresh after this many steps with 
 class UserController:
     """Wraps any object with `control(sensors)` and, if it likes, `reset()`."""
 
-    sees_ripple = True
+    is_a_tracker = False
 
     def __init__(self, controller: Any) -> None:
         self._controller, self._name = controller, type(controller).__name__
@@ -64,7 +64,7 @@ class UserController:
 class Stepping:
     """Starts a tracker at open circuit, hands its voltage to the inner loop, and stops it at dusk."""
 
-    sees_ripple = False
+    is_a_tracker = True
 
     def __init__(self, algorithm: Algorithm, startup_V: float, steps_down: bool) -> None:
         self.algorithm, self._startup_V, self._steps_down = algorithm, startup_V, steps_down

@@ -56,6 +56,7 @@ class Load(ABC):
     """A simulated device under test."""
 
     tracker_rate_hz: float | None = None  # how often it perturbs: 0 if never, None if that is unknown
+    may_perturb_less_often = False  # so that --tracker-rate can lower that rate, and not only raise it
 
     @abstractmethod
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:

@@ -35,7 +35,7 @@ class Controller(Protocol):
     """A controller as a plant needs it."""
 
     control: Callable[[Sensors], object]
-    sees_ripple: bool
+    is_a_tracker: bool  # it perturbs at every call, and its readings are free of ripple
 
     def power_up(self) -> None: ...
 

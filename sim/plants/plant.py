@@ -34,6 +34,7 @@ class Plant(Load):
 
     def __init__(self, controller: Controller, settings: PlantSettings, rate_hz: float, seed: int = 0) -> None:
         self.controller, self.settings, self.tracker_rate_hz = controller, settings, rate_hz
+        self.may_perturb_less_often = not controller.is_a_tracker
         self.stage: PowerStage = _STAGES[settings.kind](settings)
         self.battery = Battery(settings)
         if settings.kind == "inverter":
@@ -178,7 +179,7 @@ class Plant(Load):
         return is_powered
 
     def _sensed_values(self, panel: Panel, time_s: float) -> list[float]:
-        true = self._true_values(panel, time_s, self.controller.sees_ripple)
+        true = self._true_values(panel, time_s, ripple=not self.controller.is_a_tracker)
         if not (filter_s := self.settings.filter):
             return true
         passed = 1 / math.hypot(1, 2 * math.tau * self.settings.grid * filter_s)  # of an inverter's ripple

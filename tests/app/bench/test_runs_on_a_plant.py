@@ -3,11 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from pvemu.app import Bench
+from pvemu.app import Bench, mppt_test
 from pvemu.app.bench.bench import BareBench
-from pvemu.app.bench.view import View
-from pvemu.app.mppt.request import TestRequest
-from pvemu.app.mppt.runner import run_test
 from pvemu.emulator import InputError, WallClock
 from pvemu.sim import Drive, create_instrument, make_load, serve_tcp
 
@@ -104,10 +101,11 @@ def test_time_at_a_limit_is_set_apart_and_is_doubted_unless_the_limit_is_known(p
         (Fixed(Drive(voltage=26.3)), "buck", "pass"),
     ],
 )
-def test_a_claim_of_limiting_buys_no_pass(tmp_path, controller, plant, verdict):
+def test_a_claim_of_limiting_buys_no_pass(tmp_path, monkeypatch, controller, plant, verdict):
+    monkeypatch.setattr("pvemu.app.reports.write_report", lambda folders: None)
     flags = {"module": MODULE, "source": "sim:ideal", "load": controller, "plant": plant, "out": tmp_path}
     flags |= {"levels": [100], "settle": 1, "measure": 9, "min_efficiency": 0.98}
-    result = run_test(TestRequest.from_flags("static", flags), View())
+    result = mppt_test("static", **flags)
     assert result.verdict == verdict
     assert result.energy_delivered_Wh == result.rows[0].energy_delivered_Wh > 0
 

@@ -53,9 +53,20 @@ def switching(folder, kind, battery, isc, duties, rectify):
     netlist = NETLIST.format(
         switches=SWITCHES[kind, rectify].format(diode=DIODE_V),
         **dict(zip(("coil_from", "coil_to"), ("sw", "out") if kind == "buck" else ("pv", "sw"), strict=True)),
-        **{"isc": isc, "saturation": SATURATION_A, "slope": SLOPE_V, "start": 27, "farads": FARADS, "henries": HENRIES},
-        **{"ohms": OHMS, "battery": battery, "battery_ohms": BATTERY_OHMS, "cycle": CYCLE_S, "end": END_S},
-        **{"first_on": duties[0] * CYCLE_S - 1e-9, "second_on": duties[1] * CYCLE_S - 1e-9, "step_at": STEP_AT_S},
+        isc=isc,
+        saturation=SATURATION_A,
+        slope=SLOPE_V,
+        start=27,
+        farads=FARADS,
+        henries=HENRIES,
+        ohms=OHMS,
+        battery=battery,
+        battery_ohms=BATTERY_OHMS,
+        cycle=CYCLE_S,
+        end=END_S,
+        first_on=duties[0] * CYCLE_S - 1e-9,
+        second_on=duties[1] * CYCLE_S - 1e-9,
+        step_at=STEP_AT_S,
     )
     if kind == "buck":  # the plants have no output capacitor, and only a boost needs one to smooth its pulses
         netlist = netlist.replace("COUT", "*COUT")

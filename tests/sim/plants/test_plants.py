@@ -13,6 +13,11 @@ from pvemu.sim.physics.characteristic import rectangle
 from pvemu.sim.physics.terminals import Terminals
 
 
+def in_turn(commands):
+    ahead = itertools.cycle(commands)
+    return lambda sensors: next(ahead)
+
+
 @pytest.mark.parametrize("rate", [1, 100, 20_000])
 def test_a_buck_rests_where_its_load_line_meets_the_curve_at_any_rate(station, rate):
     rig = station(0.5, "buck:battery=12,battery_ohms=0.1,ohms=0.05,load=4", rate)
@@ -28,7 +33,7 @@ def test_a_duty_that_keeps_the_circuit_ringing_gives_the_energy_of_its_equations
     duties = [round((0.47 + step * (call % 3 - 1)) * 65536) / 65536 for call in range(30)]
     rig = station(0.47, rate=1000)
     rig.hold(0.1004)
-    rig.controller.command = lambda sensors, ahead=iter([*duties, None]): next(ahead)
+    rig.controller.command = in_turn(duties)
     rig.hold(0.0001 + 1e-9)
     state = [rig.plant.stage.voltage, rig.plant.stage.inductor_current, 0, 0]
 
@@ -147,7 +152,7 @@ def test_any_plant_stays_finite_and_makes_no_energy(station):
             Drive(choose.random(), rectify=True),
         ]
         rig = station(
-            lambda _, ahead=itertools.cycle(choose.sample(commands * 2, 10)): next(ahead),
+            in_turn(choose.sample(commands * 2, 10)),
             f"{kind}:{','.join(parts)}",
             rate,
         )
