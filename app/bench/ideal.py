@@ -6,7 +6,7 @@ from functools import partial
 from itertools import count, islice
 
 from ...emulator.clock import VirtualClock
-from ...emulator.control.doubts import doubts_on_limiting
+from ...emulator.control.doubts import judge_limiting
 from ...emulator.control.loop import Loop
 from ...emulator.control.output import NAP_S
 from ...emulator.control.score import Score
@@ -71,8 +71,8 @@ class IdealLoop(Loop):
             score.uncertainty_Wh = {"numerical": _NUMERICAL * score.energy_available_Wh}
             score.from_readings = replace(score, doubts=[])  # there is no meter to read otherwise
             self._account.enter_in(score)
-            score.add_doubts(doubts_on_limiting(score))
             self.total.add(score)
+            judge_limiting(score, self.total)
         return score
 
     def _interval(

@@ -9,28 +9,37 @@ _MOST_ABOVE_ALL = 0.0005  # a perfect load may read above 100 % by this much, if
 _ROUNDING = 1e-6
 _LEAST_SCORED = 0.25  # of the energy on offer
 _MOST_EXCUSED = 1e-4
+_LITTLE_LEFT = "The device was limiting for so long that little is left to score."
+_OWN_WORD = "Time was set apart on nothing but the device's own word that it was limiting."
 _TOO_MUCH_UNDRAWN = 0.01  # of the energy that the module would have offered
 
 
 def doubts_on(score: Score, speed: float) -> list[str]:
     """`speed` is profile seconds for each second that the device under test lives through."""
     found = (_outrun(score, speed), _late(score), _above_all(score), _sped_up(speed), _too_dim(score))
-    return [doubt for doubt in found if doubt] + doubts_on_limiting(score)
+    return [doubt for doubt in found if doubt]
 
 
-def doubts_on_limiting(score: Score) -> list[str]:
+def judge_limiting(*scores: Score) -> None:
+    """Each afresh, since a sum may have much left to score although one of its stages had little."""
+    for score in scores:
+        others = [doubt for doubt in score.doubts if not doubt.startswith((_LITTLE_LEFT, _OWN_WORD))]
+        score.doubts = others + _limiting(score)
+
+
+def _limiting(score: Score) -> list[str]:
     if not score.limited_s:
         return []
     whole = f"Over the whole time it drew {score.energy_drawn_Wh / score.energy_available_Wh:.2%} of what was on offer."
     if score.energy_scored_Wh < _LEAST_SCORED * score.energy_available_Wh:
         return [
-            "The device was limiting for so long that little is left to score. Only "
+            f"{_LITTLE_LEFT} Only "
             f"{score.energy_scored_Wh / score.energy_available_Wh:.0%} of the energy was offered while it tracked. "
             f"{whole} Raise its limit, or use a smaller array or an emptier battery."
         ]
     if score.energy_excused_Wh > _MOST_EXCUSED * score.energy_scored_Wh:
         return [
-            f"Time was set apart on nothing but the device's own word that it was limiting. {whole} In simulation, "
+            f"{_OWN_WORD} {whole} In simulation, "
             "give the plant its current_limit, voltage_limit or power_limit, and the word is checked. On a real bench, "
             "keep the battery from filling, with a DC load."
         ]

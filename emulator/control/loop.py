@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ..errors import InputError, SafetyStop
 from ..interfaces import Conditions, Held, Model, Reading, Truth
-from .doubts import doubts_on
+from .doubts import doubts_on, judge_limiting
 from .integrals import CountedShare, TrueEnergy
 from .output import Output
 from .score import Score
@@ -147,6 +147,7 @@ class Loop:
                 each.add_doubts(doubts_on(each, self.speed))
         self.total.add(score)
         self.total.add_doubts(doubts_on(self.total, self.speed))  # many short stages may show what no single one does
+        judge_limiting(score, self.total)
         return score
 
     def _hold(self, model: Model, conditions: Conditions, counts: Score) -> float:
