@@ -34,7 +34,7 @@ def command(text: tuple[str, ...], limit: int, add: tuple[str, ...], update: boo
     if not (text or add or update):
         raise InputError("Give TEXT to search for, or --add FILE, or --update. See `pvemu modules --help`.")
     if add:  # the shell turns `--add *.PAN` into one value and many words
-        files = [word for word in text if "." in word and os.path.isfile(word)]
+        files = [word for word in text if os.path.isfile(word) or (os.sep in word and os.path.isdir(word))]
         add, text = (*add, *files), tuple(word for word in text if word not in files)
     changes = {}
     if update:
