@@ -26,7 +26,7 @@ _HOT = 70.0  # degC
 _HEATING_S = 60.0
 _STAYING_S = 30.0  # watched after the time allowed has run out
 _LOAD_OVER_PANEL = 2.0
-_MOST_BACKFED = 0.001  # of the power at STC
+_MOST_BACKFED = 0.0002  # of the power at STC
 _HEADROOM = 1.05  # of the hot peak's voltage, over the lowest that a buck can hold
 _USUAL_BUCK_DROP = 1.05  # that lowest voltage over the battery's, where the converter is unknown
 
