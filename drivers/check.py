@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..emulator.control.failsafe import switch_off
+from ..emulator.control.meter import PowerMeter
 from ..emulator.curves import PointCurve
 from ..emulator.errors import InstrumentError, PvemuError
 from ..emulator.interfaces import Protection, Source, Switchable
@@ -40,6 +41,12 @@ def check(instrument: Switchable, channel: Channel) -> Iterator[Step]:
             passed, detail = False, str(error)
         return Step(title, passed, detail, channel.clock.now() - start_s)
 
+    if isinstance(instrument, PowerMeter):  # it has no output
+        for title, action in _actions(instrument):
+            yield (step := run(title, action))
+            if not step.passed:
+                break
+        return
     yield (first := run("Ask whether the output is off", lambda: _expect_off(instrument)))
     if not first.passed:
         return

@@ -10,7 +10,7 @@ from ..emulator.errors import InputError, LinkError
 from ..emulator.interfaces import Switchable
 from .channel import Channel, Framing, excerpt
 
-Role = Literal["source", "tracer"]
+Role = Literal["source", "tracer", "meter"]
 
 LINK_OPTIONS = {"timeout": "seconds to wait for a reply", "baud": "speed of a serial port"}
 

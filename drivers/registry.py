@@ -39,9 +39,9 @@ def find_driver(name: str, role: Role | None = None) -> Driver:
 
 @cache
 def built_in_drivers() -> tuple[Driver, ...]:
-    from . import sources, supplies, tracers
+    from . import meters, sources, supplies, tracers
 
-    return (*sources.DRIVERS, *supplies.DRIVERS, *tracers.DRIVERS)
+    return (*sources.DRIVERS, *supplies.DRIVERS, *tracers.DRIVERS, *meters.DRIVERS)
 
 
 @cache

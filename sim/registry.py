@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, cast
 
 from ..emulator.clock import Clock
@@ -20,6 +21,8 @@ _SOURCE_CLASSES = {
 }
 SOURCE_NAMES = tuple(_SOURCE_CLASSES)
 TRACER_NAMES = ("keithley-2400", "keithley-2450", "rigol-dl3000", "iv-swinger2")
+METER_NAMES = ("yokogawa-wt", "hioki-pw")
+ROLES = {"source": SOURCE_NAMES, "tracer": TRACER_NAMES, "meter": METER_NAMES}
 
 
 def instrument_class(name: str) -> type[SimulatedInstrument]:
@@ -30,7 +33,11 @@ def instrument_class(name: str) -> type[SimulatedInstrument]:
         from .tracers import TRACERS
 
         return TRACERS[name]
-    raise InputError(f"There is no simulated {name!r}. Choose from {', '.join(SOURCE_NAMES + TRACER_NAMES)}.")
+    if name in METER_NAMES:
+        from .meters import METERS
+
+        return METERS[name]
+    raise InputError(f"There is no simulated {name!r}. Choose from {', '.join(chain(*ROLES.values()))}.")
 
 
 def create_instrument(
@@ -38,13 +45,17 @@ def create_instrument(
 ) -> Any:
     """A simulated source with its `load` (whatever `make_load` takes), or a tracer with its `device`.
 
-    A device is a Curve or a simulated source.
+    A device is a Curve or a simulated source. A meter's is its probes by channel, or None for steady values.
     """
     make: Callable[..., SimulatedInstrument] = instrument_class(name)
     if name in SOURCE_NAMES:
         if device is not None:
             raise InputError(f"{name} is a source: it takes a load, not a module to trace.")
         return make(clock, load, seed=seed, model=model)
+    if name in METER_NAMES:
+        if load is not None:
+            raise InputError(f"{name} is a meter, and takes no load. Serve a source with --meter {name}.")
+        return make(clock, device, seed=seed, model=model)
     if load is not None:
         raise InputError(f"{name} is a tracer: it takes a module to trace, not a load.")
     if device is None:

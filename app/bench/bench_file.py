@@ -22,6 +22,7 @@ KEYS = (
     *("channel", "module", "profile", "irradiance", "temperature", "duration", "out", "yes", "web", "min_efficiency"),
     *("min_row_efficiency", "junit"),
 )
+_TABLES = {"options": "channel", "meter_set": "driver"}  # each with the one flag whose name is also a key of its own
 _MAY_BE_FILES = ("module", "profile", "driver", "load")
 _MAX_BYTES = 100_000
 
@@ -50,12 +51,13 @@ def _checked(values: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, 
         if key not in KEYS:
             hint = "".join(f" Did you mean {close}?" for close in get_close_matches(key, KEYS, n=1))
             raise InputError(f"{path} has an unknown key, {key}.{hint} Keys are the flags of `pvemu run`.")
-        if isinstance(value, dict) != (key == "options") or (isinstance(value, list) and key != "shade"):
-            shape = "a table, under [options]" if key == "options" else "a single value"
+        if isinstance(value, dict) != (key in _TABLES) or (isinstance(value, list) and key != "shade"):
+            shape = f"a table, under [{key}]" if key in _TABLES else "a single value"
             raise InputError(f"In {path}, {key} must be {shape}.")
     # A table in TOML swallows the lines after it, and a limit that ended up there must not pass unnoticed.
-    for key in plainly_spelt(values.get("options", {}), str(path)).keys() & (set(KEYS) - {"channel"}):
-        raise InputError(f"In {path}, {key} stands under [options]. Move it above that line.")
+    for table, its_own in _TABLES.items():
+        for key in plainly_spelt(values.get(table, {}), str(path)).keys() & (set(KEYS) - {its_own}):
+            raise InputError(f"In {path}, {key} stands under [{table}]. Move it above that line.")
     for key in values.keys() & _MAY_BE_FILES:
         values[key] = _beside(Path(path).parent, str(values[key]))
     return values

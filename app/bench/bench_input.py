@@ -69,7 +69,7 @@ class Feed:
         return stage
 
     def idle_stage(self, duration_s: float = math.inf) -> Stage:
-        return Stage(self.model, self.live, self.run.period_s(), duration_s)
+        return Stage(self.model, self.live, self.run.period_s(), duration_s, is_scored=False)
 
     def step(self, stage: Stage, give_way: Callable[[], bool] = lambda: False) -> Score:
         score = self.run.play(stage, give_way)

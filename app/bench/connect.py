@@ -32,7 +32,12 @@ if TYPE_CHECKING:  # a run on real instruments needs no simulator
 
 Teller = Callable[[Iterable[str], Iterable[str]], None]  # shows notes and warnings
 
-_DEFAULT_SIMULATORS = {"source": "keysight-pv8900", "tracer": "iv-swinger2", None: "keysight-pv8900"}
+_DEFAULT_SIMULATORS = {
+    "source": "keysight-pv8900",
+    "tracer": "iv-swinger2",
+    "meter": "yokogawa-wt",
+    None: "keysight-pv8900",
+}
 
 
 class Connection:
@@ -164,7 +169,7 @@ def connect(
     tell: Teller | None = None,
     beside: Sequence[Connection] = (),
 ) -> Connection:
-    """Reach and identify an instrument, changing nothing on it. A role of None takes a source or a tracer.
+    """Reach and identify an instrument, changing nothing on it. A role of None takes any instrument.
 
     `beside` are the connections of the bench's other inputs. If one is to this instrument, its link is shared.
     """
@@ -228,10 +233,11 @@ def _simulate(
     resource: str, role: Role | None, clock: Clock, load: object, device: object, seed: int
 ) -> "tuple[Driver, SimulatedInstrument]":
     from ... import sim
+    from ...sim.registry import ROLES
 
     _, name, model = [*resource.strip().split(":", 2), "", ""][:3]
     name = name.lower() or _DEFAULT_SIMULATORS[role]
-    names = [*(sim.SOURCE_NAMES if role != "tracer" else ()), *(sim.TRACER_NAMES if role != "source" else ())]
+    names = [name for its_role, own in ROLES.items() if role in (None, its_role) for name in own]
     if name not in names:
         raise InputError(
             f"There is no simulated {role or 'instrument'} called {name!r}. There are: {', '.join(names)}."

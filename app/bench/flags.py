@@ -8,8 +8,10 @@ from ...emulator.errors import InputError
 from .bench_file import read_bench_file
 from .connect import is_simulated
 from .inputs import checked_tables, each_input, set_aside_by
+from .meter_settings import meter_options
 from .settings import LIMIT_NAMES, Flags, driver_options, positive
 
+_MERGED_APART = ("channel", "inputs", "meter_set")
 _KEPT_BY_AN_INPUT = ("module", *LIMIT_NAMES)
 
 
@@ -22,8 +24,10 @@ def merged(*layers: Flags) -> dict[str, Any]:
     options: dict[str, str] = {}
     tables: dict[str, dict[str, Any]] = {}
     for layer in layers:
-        given = {key: value for key, value in layer.items() if value is not None and key not in ("channel", "inputs")}
+        given = {key: value for key, value in layer.items() if value is not None and key not in _MERGED_APART}
         flags |= given
+        if meter_set := meter_options(layer.get("meter_set")):
+            flags["meter_set"] = flags.get("meter_set", {}) | meter_set
         options |= driver_options(layer)
         tables = {name: _overruled(table, given, driver_options(layer)) for name, table in tables.items()}
         for table in () if layer.get("inputs") is None else checked_tables(layer["inputs"], "the keywords"):

@@ -11,6 +11,7 @@ from typing import Any
 from ...emulator.errors import InputError, PvemuError
 from ...profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
+from .meter_settings import meter_options
 from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, driver_options, plainly_spelt, positive
 
 SOLE_INPUT = "1"  # the name of the input of a bench that lists none
@@ -58,6 +59,8 @@ def each_input(flags: Flags) -> dict[str, dict[str, Any]]:
         left_out = (*set_aside_by(table), *(ONE_TO_A_BENCH if inputs else ()))
         own = {key: value for key, value in shared.items() if key not in left_out} | table
         own["options"] = driver_options(shared) | driver_options(table)
+        if "meter_set" in table:
+            own["meter_set"] = meter_options(shared.get("meter_set")) | meter_options(table["meter_set"])
         own.pop("channel", None)
         with blamed_on(name := own.pop("name"), len(tables)):
             for limit in (limit for limit in LIMIT_NAMES if table.get(limit) is not None):

@@ -1,6 +1,6 @@
 """What is known of a device's output, as people read it."""
 
-from .formats import duration_text, energy_text, percent_text
+from .formats import duration_text, efficiency_text, energy_text, percent_text
 from .record import OutputFigures
 
 _LEAST_BACKFED_WH = 1e-5
@@ -11,9 +11,13 @@ def output_lines(figures: OutputFigures) -> list[tuple[str, str]]:
     lines = []
     if figures.energy_delivered_Wh is not None:
         lines.append(("Energy delivered", energy_text(figures.energy_delivered_Wh)))
-    for label, fraction in (("Conversion", figures.conversion_efficiency), ("Overall", figures.overall_efficiency)):
+    for label, fraction, uncertainty in (
+        ("Conversion", figures.conversion_efficiency, figures.conversion_uncertainty),
+        ("As metered", figures.conversion_as_measured, None),
+        ("Overall", figures.overall_efficiency, figures.overall_uncertainty),
+    ):
         if fraction is not None:
-            lines.append((label, percent_text(fraction)))
+            lines.append((label, efficiency_text(fraction, uncertainty) if uncertainty else percent_text(fraction)))
     if (backfed_Wh := figures.energy_backfed_Wh or 0.0) > _LEAST_BACKFED_WH:
         lines.append(("Fed back", energy_text(backfed_Wh)))
     if figures.restarts:

@@ -25,6 +25,9 @@ class OutputFigures:
     energy_delivered_Wh: float | None = None
     conversion_efficiency: float | None = None
     overall_efficiency: float | None = None
+    conversion_uncertainty: float | None = optional()  # half-widths at 95 %, where a meter gave the figures
+    overall_uncertainty: float | None = optional()
+    conversion_as_measured: float | None = optional()  # by a simulated meter, beside the true figure
     energy_backfed_Wh: float | None = optional()
     restarts: int | None = optional()
     limited_s: float | None = optional()
@@ -37,10 +40,20 @@ class OutputFigures:
         for part in parts:
             names = (*_SUMMED_OUTPUTS, "duration_s", "energy_available_Wh", "energy_drawn_Wh")
             total.add(Score(**{name: getattr(part, name) for name in names if getattr(part, name) is not None}))
-        return from_json(OutputFigures, total.to_dict())
+        means = {
+            name: sum(getattr(part, name) * getattr(part, energy) for part in parts) / getattr(total, energy)
+            for name, energy in _WEIGHTED_OUTPUTS.items()
+            if getattr(total, energy) > 0 and all(getattr(part, name) is not None for part in parts)
+        }
+        return from_json(OutputFigures, total.to_dict() | means)
 
 
-_SUMMED_OUTPUTS = [each.name for each in fields(OutputFigures) if not each.name.endswith("_efficiency")]
+_SUMMED_OUTPUTS = [each.name for each in fields(OutputFigures) if each.name in Score.__slots__]
+_WEIGHTED_OUTPUTS = {
+    "conversion_uncertainty": "energy_drawn_Wh",
+    "overall_uncertainty": "energy_available_Wh",
+    "conversion_as_measured": "energy_drawn_Wh",
+}
 
 
 @dataclass(kw_only=True)
@@ -134,6 +147,10 @@ class TestRecord(OutputFigures):
     doubts: list[str] = optional(list, written_with="uncertainty")
     european_efficiency: float | None = optional()
     cec_efficiency: float | None = optional()
+    european_conversion_efficiency: float | None = optional()
+    european_overall_efficiency: float | None = optional()
+    cec_conversion_efficiency: float | None = optional()
+    cec_overall_efficiency: float | None = optional()
     weights_note: str | None = optional()
     min_efficiency: float | None
     min_row_efficiency: float | None = optional()

@@ -24,6 +24,7 @@ from ...emulator.control.survey import survey
 from ...emulator.errors import InputError, Interrupted
 from ...emulator.interfaces import Source
 from ...emulator.windows import keep_awake, on_console_close
+from .bench_meter import BenchMeter, meters_for
 from .connect import Connection, Teller, connect
 from .device import on_its_plant, size_sensors, witnesses_of
 from .folder import RunFolder
@@ -67,6 +68,7 @@ class Run:
         self.loop: Loop | None = None
         self.folder: RunFolder | None = None
         self.monitoring = None if settings.monitor is None else Monitoring(settings, self.remark)
+        self.meter: tuple[BenchMeter, int] | None = None  # with this input's place on it; a bench of several gives it
         self.record = record or RunRecord()
         self.watchers: list[Callable[[Sample], None]] = []  # they run inside the loop, so they must be quick
         self.stopped_by: str | None = None
@@ -80,6 +82,8 @@ class Run:
 
     def __enter__(self) -> Self:
         settings = self.settings
+        if self.meter is None:
+            (self.meter,) = meters_for([settings])
         with ExitStack() as stack:
             self._signals = stack.enter_context(stop_on_signals(self._stop_for, self._is_users_block))
             self.connection = stack.enter_context(self._connect())
@@ -92,6 +96,8 @@ class Run:
             self.remark(self.source.spec.notes, self.connection.warnings)
             if self.in_process and settings.load is None and self.source.spec.kind == "software":
                 self._slow_the_default_tracker()
+            if self.meter and self.meter[1] == 0:
+                stack.enter_context(self.meter[0].connected(self.connection, self.remark))
             self.life.enter(State.AS_FOUND)
             if not self.in_process:
                 stack.enter_context(keep_awake())
@@ -209,6 +215,9 @@ class Run:
         self.loop = self._loop_class(output, self._publish, self.speed, start_s, truth, self.settings.seed)
         if self.device:
             self.loop.witnesses += witnesses_of(self.device, start_s, self.folder)
+        if self.meter:
+            meter, place = self.meter
+            self.loop.metering = meter.metering(place, output, self.remark)
         output.when_configured = self._describe_source
         output.start_guard()
         if self.monitoring:
@@ -314,6 +323,7 @@ class Run:
     def _complete_folder(self, outcome: Outcome) -> None:
         self.record.outcome, self.record.ended = outcome, timestamp()
         if self.loop:
+            self.loop.settle()
             self.record.results = Figures.of(self.loop.total)
             self.remark(*remarks_on(self.loop))
             self.remark(warnings=self.device.hints() if self.device else ())

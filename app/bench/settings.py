@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from ...emulator.errors import InputError
+from .meter_settings import meter_options
 from .record_json import optional
 
 Flags = Mapping[str, Any]  # by name, with underscores, and unchecked; None means not given
@@ -27,6 +28,8 @@ class Settings:
     wire_log: str | Path | None = optional()
     plant: str | None = optional()  # PLANT text; simulation only
     monitor: str | None = optional()  # KIND:ADDRESS of the device's own readings
+    meter: str | None = optional()  # a power meter's resource
+    meter_set: Mapping[str, str] = optional(dict)  # its channels and options
 
     def __post_init__(self) -> None:
         for name in ("max_voltage", "max_current", "rate", "tracker_rate", "speed"):
@@ -38,6 +41,7 @@ class Settings:
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError(f"--seed must be a whole number of 0 or more, not {self.seed!r}.")
         object.__setattr__(self, "options", driver_options({"options": self.options}))
+        object.__setattr__(self, "meter_set", meter_options(self.meter_set))
 
     @classmethod
     def from_flags(cls, flags: Flags) -> "Settings":

@@ -14,6 +14,7 @@ from typing import Self
 from ...emulator.control.life import in_words
 from ...emulator.control.stage import Sample
 from ...emulator.errors import InputError, OutputNotOff, SafetyStop
+from .bench_meter import meters_for
 from .connect import Teller, is_simulated
 from .folder import RecordFolder, input_folder
 from .inputs import blame, blamed_on
@@ -59,6 +60,10 @@ class SeveralInputs(Rig):
             module="; ".join(f"{name}: {run.record.module}" for name, run in self.runs.items()),
             profile="; ".join(dict.fromkeys(run.record.profile or "" for run in self.runs.values())) or None,
         )
+        for run, meter in zip(
+            self.runs.values(), meters_for([run.settings for run in self.runs.values()]), strict=True
+        ):
+            run.meter = meter
         self._tell, self._told = tell, set[str]()
         self._names = {run: name for name, run in self.runs.items()}
         self._notes, self._warnings = list[str](), list[str]()  # about the bench as a whole

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from ...emulator.control.metered_score import doubts_on_conversion
 from ...emulator.control.score import Score
 
 
@@ -18,9 +19,13 @@ def total_score(scores: Mapping[str, Score]) -> Score:
     total.uncertainty_Wh = {
         cause: sum(score.uncertainty_Wh.get(cause, 0.0) for score in scores.values()) for cause in total.uncertainty_Wh
     }
+    if (by_all_Wh := next(iter(scores.values())).energy_delivered_by_all_Wh) is not None:
+        total.energy_delivered_Wh = by_all_Wh
     as_read = {name: score.from_readings for name, score in scores.items() if score.from_readings}
     total.from_readings = total_score(as_read) if len(as_read) == len(scores) else None
     total.doubts = attributed({name: score.doubts for name, score in scores.items()})
+    if by_all_Wh is not None:
+        total.add_doubts(doubts_on_conversion(total))
     return total
 
 

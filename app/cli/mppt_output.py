@@ -45,7 +45,7 @@ def _print_efficiencies(test: TestResult) -> None:
     for label, value in test.figures.items():
         click.echo(f"{label:<22}{efficiency_text(value, test.figure_uncertainties.get(label))}")
     if test.as_measured:
-        click.echo(f"{'As measured':<22}{efficiency_text(*test.as_measured[:2])}, from the source's replies alone")
+        click.echo(f"{'As measured':<22}{efficiency_text(*test.as_measured[:2])}, from the instruments' replies alone")
     measured = test.as_measured or test
     if measured.uncertainty_parts:
         click.echo(f"{'Its uncertainty':<22}{parts_text(measured.uncertainty_parts)}")

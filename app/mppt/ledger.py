@@ -4,6 +4,7 @@ import threading
 from collections.abc import Mapping
 from dataclasses import replace
 
+from ...emulator.control.metered_score import doubts_on_conversion
 from ...emulator.control.score import Score
 from ...emulator.errors import InputError
 from ..bench.record import Figures, InputTest, RowFacts, RowResult, Verdict
@@ -77,6 +78,7 @@ def _total_row(rows: Mapping[str, RowResult], score: Score) -> RowResult:
     ]
     total = replace(first, **vars(Figures.of(score)) | dict.fromkeys(differing))
     total.doubts = attributed({name: row.doubts for name, row in rows.items()})
+    total.doubts += doubts_on_conversion(score)
     total.starts = total.start_W_m2 = total.stop_W_m2 = None
     total.remark = ". ".join(attributed({name: [row.remark] for name, row in rows.items() if row.remark})) or None
     if first.criterion:  # the row is as good as its worst input

@@ -96,7 +96,8 @@ def _carried_on(now: Settings, earlier: RunRecord) -> Settings:
     for key in sorted(now.options.keys() - LINK_OPTIONS.keys()):
         if not same_option(key, now.options, before.options):
             _refuse(f"the {key}", before.options.get(key, "at its default"), now.options[key])
-    now = replace(now, monitor=now.monitor or before.monitor)
+    now = replace(now, monitor=now.monitor or before.monitor, meter=now.meter or before.meter)
+    now = replace(now, meter_set={**before.meter_set, **now.meter_set})
     settings = replace(now, driver=now.driver or before.driver, options={**before.options, **now.options})
     for name in LIMIT_NAMES:
         limit, asked = getattr(before, name), getattr(now, name)

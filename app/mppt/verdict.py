@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ...emulator.control.uncertainty import Estimate
 from ..bench.formats import efficiency_text, mark_text
 from ..bench.record import OutputFigures, RowResult, TestRecord, Verdict
+from . import conversion
 from .estimates import against, remedy
 from .figures import overall_figures
 from .rows import Plan
@@ -36,7 +37,7 @@ def judge(
         judgement = _judge(overall, doubts, min_efficiency)
         if min_row_efficiency is not None:
             judgement = _with_rows(judgement, overall, rows, doubts, min_row_efficiency)
-    return TestRecord(
+    test = TestRecord(
         kind=plan.kind,
         verdict=judgement.verdict,
         verdict_text=judgement.text,
@@ -57,6 +58,12 @@ def judge(
         plan=plan.fingerprint(),
         **vars(OutputFigures.summed(rows)),
     )
+    for figure in conversion.weighted_outputs(rows) if plan.kind == "static" else ():
+        setattr(test, figure.key, figure.efficiency)
+        test.figures[figure.label], test.weights_note = figure.efficiency, conversion.WEIGHTS_NOTE
+        if figure.uncertainty is not None:
+            test.figure_uncertainties[figure.label] = figure.uncertainty
+    return test
 
 
 def _judge(estimate: Estimate, doubts: Sequence[str], mark: float | None) -> Judgement:

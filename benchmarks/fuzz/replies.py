@@ -17,7 +17,8 @@ with atheris.instrument_imports(include=["pvemu.drivers"]):
     from pvemu.drivers.check import sample_curve
 
     SUPPLY_FILE = find_driver(str(Path(__file__).resolve().parents[2] / "examples" / "supply-dp832.toml"))
-    PAIRS = [*((driver, driver.name) for driver in all_drivers()), (SUPPLY_FILE, "rigol-dp800")]
+    PAIRS = [(driver, driver.name) for driver in all_drivers() if driver.role != "meter"]
+    PAIRS.append((SUPPLY_FILE, "rigol-dp800"))
 
 from pvemu.emulator import PvemuError, Source, VirtualClock
 from pvemu.sim import SimLink, create_instrument

@@ -76,6 +76,12 @@ class MeterInstrument(Instrument, PowerMeter):
     def _described_reading(self) -> str:
         return "; ".join(
             f"channel {number} "
-            + ("is over its range" if each.is_over_range else "has no data" if each.power is None else f"{each.power:g} W")
+            + (
+                "is over its range"
+                if each.is_over_range
+                else "has no data"
+                if each.power is None
+                else f"{each.power:g} W"
+            )
             for number, each in self.read().channels.items()
         )

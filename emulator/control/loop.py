@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 
 from ..errors import InputError, SafetyStop
 from ..interfaces import Conditions, Held, Model, Reading, Truth
 from .doubts import doubts_on, judge_limiting
 from .integrals import CountedShare, TrueEnergy
+from .metering import Metering
 from .output import Output
 from .score import Score
 from .stage import Sample, Stage
@@ -41,6 +43,9 @@ class Loop:
         self.total = Score()
         self.largest_deviation = 0.0  # forced by the instrument's rules, as a fraction of Isc
         self.witnesses: list[Witness] = []
+        self.metering: Metering | None = None
+        self._metered: Metering | None = None  # the same, while it integrates
+        self._cut_short: tuple[Metering, Score, Score, float] | None = None  # for `settle`
         self._account = Account()
         self._publish = record
         self.meet: Callable[[], float] = self.clock.now  # waits for a bench's other inputs, and gives the time
@@ -60,15 +65,32 @@ class Loop:
             self.meet()
             self._hold(stage.model, stage.profile.at(0.0), counts)
             self._deadline = self.meet()
+        self._metered = metering = self.metering if stage.is_scored else None
+        if metering:
+            self._hold(stage.model, stage.profile.at(0.0), counts)
+            self._deadline = metering.start(self._held.pmp, stage.length_s / self.speed)
         tally = Tally(self.source.spec, counts, self._true_energy is not None)
         end = self._deadline + stage.length_s / self.speed
         self._watch.begin(self._deadline, end, stage.period_s, stage.is_scored)
         self._open_account()
+        resume_at = None
         try:
             self._update_until_done(stage, self._deadline, tally, give_way)
+            if metering:
+                metering.stop()
+                resume_at = metering.wait()
         finally:
-            score = self._conclude(tally)
+            score = self._conclude(tally, has_totals=resume_at is not None and not self.output.stop_requested)
+        self._deadline = resume_at or self._deadline
         return score
+
+    def settle(self) -> None:
+        """Once the output is off: take the meter's totals for a stage that was cut short, since off could not wait."""
+        if self._cut_short:
+            (metering, self.total, score, end_s), self._cut_short = self._cut_short, None
+            metering.wait_while_off()
+            metering.enter_in(score, end_s)
+            self._add_to_total(score)
 
     def _update_until_done(self, stage: Stage, origin: float, tally: Tally, give_way: Callable[[], bool]) -> None:
         start_s, period_s, profile, counts = self.time_s, stage.period_s, stage.profile, tally.counts
@@ -80,6 +102,8 @@ class Loop:
             conditions = profile.at(elapsed_s)
             upload_s = self._hold(stage.model, conditions, counts)
             held, length_s = self._held, stage.length_s
+            if self._metered:
+                self._metered.hold(held.pmp, upload_s)
             stretch = self._watch.plan(held.pmp, upload_s)
             put_off += stretch
             due = max(slot + 1, math.floor((self.clock.now() - origin) / period_s - put_off + _ROUNDING))
@@ -115,7 +139,7 @@ class Loop:
             witness.note(sample, self._account)
 
     def _start_counting(self, origin: float, tally: Tally) -> None:
-        if self._true_energy and tally.counts.uploads:
+        if self._true_energy and (tally.counts.uploads or self.metering):
             self._true_energy.restart(origin)
         if self.source.spec.metering == "counter" and not self.output.stop_requested:
             self.output.verify(reading := self._watch.timed_read())
@@ -131,6 +155,8 @@ class Loop:
         if self.output.stop_requested:  # off must not wait for a reading
             return None
         truth = true_energy.take(pmp) if true_energy and is_last else None  # the last reading comes after the end
+        if is_last and self._metered:
+            self._metered.stop()
         reading = watch.read(duration_s / self.speed, on_instant, deadline)
         power = watch.mean_power
         if counter and reading.energy_Wh is not None:
@@ -139,16 +165,25 @@ class Loop:
             return reading, *(truth or true_energy.take(pmp))
         return reading, pmp * duration_s, power * duration_s if pmp > 0 else 0.0
 
-    def _conclude(self, tally: Tally) -> Score:
+    def _conclude(self, tally: Tally, has_totals: bool) -> Score:
         score = tally.score(self._watch.share, self._watch.reply_lag_s)
         self._account.enter_in(score)
+        if (metering := self._metered) and self._deadline is not None:
+            metering.stop()
+            if has_totals:
+                metering.enter_in(score, self._deadline)
+            else:
+                self._cut_short = metering, deepcopy(self.total), deepcopy(score), self._deadline
+        self._add_to_total(score)
+        return score
+
+    def _add_to_total(self, score: Score) -> None:
         for each in (score, score.from_readings):
             if each:
                 each.add_doubts(doubts_on(each, self.speed))
         self.total.add(score)
         self.total.add_doubts(doubts_on(self.total, self.speed))  # many short stages may show what no single one does
         judge_limiting(score, self.total)
-        return score
 
     def _hold(self, model: Model, conditions: Conditions, counts: Score) -> float:
         """Returns how long the source took over it [s]."""

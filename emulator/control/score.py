@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from ..json_object import JsonObject
-from .uncertainty import SAMPLING, Estimate, combined, longer_s
+from .uncertainty import CURVE, SAMPLING, Estimate, combined, longer_s
 
 # By power level, in % of rated power.
 EUROPEAN_WEIGHTS = {5: 0.03, 10: 0.06, 20: 0.13, 30: 0.10, 50: 0.48, 100: 0.20}
@@ -45,6 +45,8 @@ class Score:
     energy_available_limited_Wh: float = 0.0  # of `energy_available_Wh`, in that time
     energy_drawn_limited_Wh: float = 0.0
     energy_excused_Wh: float = 0.0  # left on the curve in that time, on nothing but the device's own word
+    energy_delivered_by_all_Wh: float | None = None  # on the first of several inputs: their common output, by a meter
+    delivered_uncertainty_Wh: float = 0.0  # where a meter measured the output
 
     @property
     def energy_scored_Wh(self) -> float:
@@ -69,6 +71,21 @@ class Score:
         """Energy delivered over energy on offer, with no time set apart."""
         known = self.energy_delivered_Wh
         return known / self.energy_available_Wh if known is not None and self.energy_available_Wh > 0 else None
+
+    @property
+    def conversion_uncertainty(self) -> float | None:
+        """A half-width at 95 %, where a meter measured the output."""
+        if (conversion := self.conversion_efficiency) is None or not self.delivered_uncertainty_Wh:
+            return None
+        drawn_Wh = combined({cause: part for cause, part in self.uncertainty_Wh.items() if cause != CURVE})
+        return math.hypot(self.delivered_uncertainty_Wh, conversion * drawn_Wh) / self.energy_drawn_Wh
+
+    @property
+    def overall_uncertainty(self) -> float | None:
+        if (overall := self.overall_efficiency) is None or not self.delivered_uncertainty_Wh:
+            return None
+        offered_Wh = self.uncertainty_Wh.get(CURVE, 0.0)
+        return math.hypot(self.delivered_uncertainty_Wh, overall * offered_Wh) / self.energy_available_Wh
 
     @property
     def uncertainty(self) -> float:
@@ -98,10 +115,10 @@ class Score:
         return longer_s(self.uncertainty_parts, self.duration_s, uncertainty)
 
     def add(self, other: "Score") -> None:
-        for name in _WHERE_KNOWN:  # a sum is known only if every part of it is
+        for name in (*_WHERE_KNOWN, "energy_delivered_by_all_Wh"):  # a sum is known only if every part of it is
             parts = [getattr(part, name) for part in (self, other) if part.duration_s]
             setattr(self, name, sum(parts) if parts and None not in parts else None)
-        for name in (*_SUMS, *_SET_APART):
+        for name in (*_SUMS, *_SET_APART, "delivered_uncertainty_Wh"):
             setattr(self, name, getattr(self, name) + getattr(other, name))
         for cause, part in other.uncertainty_Wh.items():
             own = self.uncertainty_Wh.get(cause, 0.0)
@@ -129,6 +146,10 @@ class Score:
         result |= {"uncertainty": self.uncertainty, "uncertainty_parts": self.uncertainty_parts}
         result["doubts"] = list(self.doubts)
         result |= {name: getattr(self, name) for name in (*_WHERE_KNOWN, "conversion_efficiency", "overall_efficiency")}
+        if self.delivered_uncertainty_Wh:
+            result |= {name: getattr(self, name) for name in ("conversion_uncertainty", "overall_uncertainty")}
+        if self.from_readings and self.from_readings.delivered_uncertainty_Wh:
+            result["conversion_as_measured"] = self.from_readings.conversion_efficiency
         if self.limited_s:
             result |= {name: getattr(self, name) for name in _SET_APART[:3]}
         if as_measured := self.as_measured:

@@ -60,7 +60,7 @@ def switch_off_after_it_falls_silent(driver, twin_name, device):
             instrument.output_is_on()
 
 
-@pytest.mark.parametrize("name", [driver.name for driver in all_drivers()])
+@pytest.mark.parametrize("name", [driver.name for driver in all_drivers() if driver.role != "meter"])
 def test_every_driver_switches_a_silent_instrument_off(name, small_module):
     switch_off_after_it_falls_silent(find_driver(name), name, small_module.curve())
 

@@ -179,4 +179,5 @@ def test_on_windows_a_pseudo_terminal_is_refused_with_the_remedy(monkeypatch):
 
 
 def test_the_list_names_every_instrument(cli):
-    assert tuple(line.split()[0] for line in cli("sim", "list").stdout.splitlines()[2:]) == SOURCE_NAMES + TRACER_NAMES
+    listed = tuple(line.split()[0] for line in cli("sim", "list").stdout.splitlines()[2:])
+    assert listed == (*SOURCE_NAMES, *TRACER_NAMES, "yokogawa-wt", "hioki-pw")

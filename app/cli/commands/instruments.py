@@ -15,6 +15,7 @@ from ....drivers.registry import all_drivers, built_in_drivers, find_driver, plu
 from ....emulator.errors import InstrumentError
 from ....emulator.writers.atomic import write_text
 from ...bench.connect import connect
+from ...bench.meter_settings import OWN_KEYS
 from .. import console
 from ..options.instrument import driver_options
 
@@ -50,7 +51,8 @@ def list_drivers(name: str | None = None, as_json: bool = False) -> None:
     if name:
         (driver,) = drivers
         click.echo(f"{driver.name}, a {driver.role}: {driver.models}\nEvidence: {driver.evidence}\n")
-        console.print_table(("--set", "Meaning"), {**driver.options, **LINK_OPTIONS}.items(), left=2)
+        flag, common = ("--meter-set", OWN_KEYS) if driver.role == "meter" else ("--set", {})
+        console.print_table((flag, "Meaning"), {**common, **driver.options, **LINK_OPTIONS}.items(), left=2)
     else:
         rows = [(driver.name, driver.role, driver.models, driver.evidence) for driver in drivers]
         console.print_table(("Driver", "Role", "Models", "Evidence"), rows, left=4)
@@ -85,7 +87,7 @@ def check(
     output: Path | None,
     as_json: bool,
 ) -> None:
-    """Walk a source or tracer through its driver's commands, with the output off, and save a transcript.
+    """Walk a source, tracer or meter through its driver's commands, with the output off, and save a transcript.
 
     A source is left in the driver's mode, with low setpoints and protection levels.
 
@@ -127,7 +129,7 @@ def check(
     if failed:
         raise InstrumentError(f"The check failed. {' '.join(step.detail for step in failed)}")
     if not as_json:
-        click.echo("It answers as its driver expects. The output was never switched on.")
+        click.echo("It answers as its driver expects." + " The output was never switched on." * (link.role != "meter"))
 
 
 def _as_dict(driver: Driver) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """`pvemu sim`: simulated instruments for any client."""
 
 import time
+from contextlib import ExitStack
 
 import click
 
@@ -8,7 +9,8 @@ from ....emulator.clock import WallClock
 from ....emulator.curves import Curve
 from ....emulator.errors import InputError
 from ....sim import FAULT_KINDS, SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, make_load, serve_pty, serve_tcp
-from ....sim.registry import instrument_class
+from ....sim.meters import meter_on
+from ....sim.registry import ROLES, instrument_class
 from ...bench.signals import stop_on_signals
 from .. import console
 from ..options.plant import plant_option
@@ -30,10 +32,7 @@ def command() -> None:
 @command.command("list")
 def list_instruments() -> None:
     """Name the simulated instruments and their models, the default first."""
-    rows = [
-        (name, "source" if name in SOURCE_NAMES else "tracer", ", ".join(instrument_class(name).models))
-        for name in SOURCE_NAMES + TRACER_NAMES
-    ]
+    rows = [(name, role, ", ".join(instrument_class(name).models)) for role, names in ROLES.items() for name in names]
     console.print_table(("NAME", "Role", "Models, the default first"), rows, left=3)
 
 
@@ -49,6 +48,7 @@ def list_instruments() -> None:
     "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
 )
 @plant_option
+@click.option("--meter", metavar="NAME[:MODEL]", help="Also serve a power meter on this source, as the second line.")
 @click.option("--module", metavar="MODULE", help="What a tracer measures: a datasheet, a model or a CEC name.")
 @click.option("-G", "--irradiance", type=float, metavar="W_M2", help="On a tracer's module.  [default: 1000]")
 @click.option("-T", "--temperature", type=float, metavar="DEGC", help="Of its cells.  [default: 25]")
@@ -67,6 +67,7 @@ def serve(
     model: str | None,
     load: str | None,
     plant: str | None,
+    meter: str | None,
     module: str | None,
     irradiance: float | None,
     temperature: float | None,
@@ -91,16 +92,20 @@ def serve(
     if name in TRACER_NAMES:
         device = _traced_curve(name, module, irradiance, temperature)
     elif (module, irradiance, temperature) != (None, None, None):
-        raise InputError(f"--module, -G and -T are for tracers. {name} is a source, and gets its curve from a client.")
+        raise InputError(f"--module, -G and -T are for tracers. {name} needs no module.")
     wired = load if plant is None else make_load(load, seed, plant=plant)
     instrument = create_instrument(name, WallClock(), load=wired, device=device, seed=seed, model=model)
     serving = (
         serve_pty(instrument, faults, _log_switch) if port is None else serve_tcp(instrument, port, faults, _log_switch)
     )
-    with stop_on_signals(), serving as server:
-        click.echo(server.resource)
+    if meter is not None and name not in SOURCE_NAMES:
+        raise InputError(f"--meter is wired to a source, and {name} is none.")
+    meters = [] if meter is None else [meter_on(instrument, meter, seed)]
+    with stop_on_signals(), serving as server, ExitStack() as stack:
+        others = [stack.enter_context(serve_pty(each) if pty else serve_tcp(each)) for each in meters]
+        click.echo("\n".join(each.resource for each in (server, *others)))
         click.echo(f"Serving a simulated {name} ({instrument.model}). Ctrl-C stops it.", err=True)
-        while not server.wait(_SIGNAL_POLL_S):
+        while not (server.wait(_SIGNAL_POLL_S) or any(other.wait(0) for other in others)):
             pass
 
 

@@ -16,7 +16,7 @@ from .array import array_options
 from .instrument import instrument_options
 from .plant import plant_option
 
-_MERGED_LATER = ("options", "channel", "inputs")  # by `run_flags`, key by key
+_MERGED_LATER = ("options", "channel", "inputs", "meter_set")  # by `run_flags`, key by key
 _REQUIRED = ("module", "source")
 _IN_THE_INPUTS = "(each input's own)"  # stands in for those, since click would ask for them
 
@@ -55,6 +55,13 @@ run_options = together(
         "--monitor",
         metavar="KIND:ADDRESS",
         help="Log the device's own readings: vedirect, epever, renogy or lines, at a serial port, HOST:PORT or sim.",
+    ),
+    click.option("--meter", metavar="RESOURCE", help="A power meter: its address, sim:yokogawa-wt or sim:hioki-pw."),
+    click.option(
+        "--meter-set",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="The meter's channels, as input=1 or output=2, and more.",
     ),
     click.option("--speed", metavar="X|max", help="Play X times as fast.  [default: 1; max in simulation]"),
     click.option("--rate", type=float, metavar="HZ", help="Updates a second.  [default: as the light needs]"),
