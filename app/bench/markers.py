@@ -59,7 +59,8 @@ def _allowed_for_one(keywords: dict[str, Any], bench: Flags) -> dict[str, Any]:
     if not is_simulated(str(bench["source"])):
         keywords.pop("load", None)  # the real device under test takes its place
         keywords.pop("plant", None)
-        keywords.pop("monitor", None)  # the file says how that device is reached
+        for key in ("monitor", "meter", "meter_set"):  # the file says how that device is reached and measured
+            keywords.pop(key, None)
         _refuse_other_wiring(keywords, bench)
     return keywords
 
