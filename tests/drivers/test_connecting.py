@@ -143,7 +143,8 @@ class TestOtherPackages:
 
     def test_they_are_listed_and_a_broken_one_is_only_left_out(self, cli):
         listing = cli("instruments", "list", "--json")
-        assert [driver["name"] for driver in listing.json["drivers"]] == [*SOURCE_NAMES, *TRACER_NAMES, "lab-supply"]
+        names = [driver["name"] for driver in listing.json["drivers"]]
+        assert names == [*SOURCE_NAMES, *TRACER_NAMES, "hioki-pw", "yokogawa-wt", "lab-supply"]
         assert "lab_missing" in listing.stderr and "korad is taken" in listing.stderr
 
     def test_one_runs_a_source_under_the_guard(self, cli, serve, small_module, monkeypatch):
