@@ -75,6 +75,11 @@ class Figures(OutputFigures):
     mean_curve_error: float | None = optional()  # of a software loop, in V/Voc and I/Isc
     off_curve_share: float | None = optional()
 
+    @property
+    def is_all_limiting(self) -> bool:
+        """Then nothing was left to score, and `mppt_efficiency` is 0."""
+        return bool(self.limited_s) and math.isclose(self.energy_available_limited_Wh or 0.0, self.energy_available_Wh)
+
     @staticmethod
     def of(score: Score) -> "Figures":
         return from_json(Figures, score.to_dict())

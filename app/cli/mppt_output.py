@@ -62,7 +62,8 @@ def _output_cells(row: RowResult, test: TestResult) -> list[str]:
 
 def _cells(row: RowResult) -> list[str]:
     energies = energy_text(row.energy_available_Wh), energy_text(row.energy_drawn_Wh)
-    cells = [row.name, *energies, efficiency_text(row.mppt_efficiency, row.uncertainty)]
+    efficiency = "all limiting" if row.is_all_limiting else efficiency_text(row.mppt_efficiency, row.uncertainty)
+    cells = [row.name, *energies, efficiency]
     if row.peaks is not None:
         cells.append("never" if row.time_to_peak_s is None else duration_text(row.time_to_peak_s))
     return cells

@@ -26,7 +26,7 @@ def judge(
 ) -> TestRecord:
     """The pass marks are fractions: one for the overall figure, and one for each row that counts towards it."""
     rows = [_judged_row(row, min_row_efficiency) for row in rows]
-    figures = overall_figures(plan.kind, [(row, _estimate(row)) for row in rows])
+    figures = overall_figures(plan.kind, [(row, _estimate(row)) for row in rows if not row.is_all_limiting])
     overall, doubts = figures.overall, _doubts_of(rows)
     if len(rows) < len(plan.rows):
         text = f"{len(rows)} of {len(plan.rows)} rows are finished. Add --resume to the same command to go on."

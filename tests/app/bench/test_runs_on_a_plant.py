@@ -110,6 +110,14 @@ def test_a_claim_of_limiting_buys_no_pass(tmp_path, monkeypatch, controller, pla
     assert result.energy_delivered_Wh == result.rows[0].energy_delivered_Wh > 0
 
 
+def test_a_row_that_is_all_limiting_is_not_averaged_as_bad_tracking(tmp_path, monkeypatch):
+    monkeypatch.setattr("pvemu.app.reports.write_report", lambda folders: None)
+    flags = {"levels": [15, 100], "settle": 2, "measure": 2, "min_efficiency": 0.98, "out": tmp_path}
+    result = mppt_test("static", MODULE, "sim:ideal", load=Limiter(), plant="buck:current_limit=3", **flags)
+    assert [row.limited_s for row in result.rows] == [None, pytest.approx(2)]
+    assert (result.verdict, result.mppt_efficiency) == ("inconclusive", result.rows[0].mppt_efficiency)
+
+
 def test_telemetry_reaches_the_folder_and_the_report_as_text(tmp_path):
     class Talker:
         def control(self, sensors):
