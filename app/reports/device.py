@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,7 @@ from .thinning import Thinned
 
 _MOST_STATES = 8
 _NUMBERS = (PV_POWER, PV_VOLTAGE, BATTERY_VOLTAGE, BATTERY_CURRENT)
+_OWN_HEADER = re.compile(rb"time_s(,[\w.-]+)*\n")
 _MOST_RESAVED_BYTES = 200_000_000
 
 
@@ -56,7 +58,7 @@ def digest_device(folder: Path, end_s: float) -> DeviceDigest:
 def _chunks(path: Path) -> Iterable[list[Row]]:
     with path.open("rb") as file:
         header = file.readline(10_000)
-    if header == f"{TIME}\n".encode() or (header.startswith(f"{TIME},".encode()) and b"\r" not in header):
+    if _OWN_HEADER.fullmatch(header):
         return read_device_log(path)
     return [_resaved_rows(path)] if header else []
 
@@ -77,6 +79,7 @@ def _resaved_rows(path: Path) -> list[Row]:
 
 def _number(row: Row, name: str) -> float:
     try:
-        return float(row.get(name, ""))
+        number = float(row.get(name) or math.nan)
     except ValueError:
-        return math.nan
+        raise InputError(f"{DEVICE} has {row[name]!r:.40} for {name}, which is no number. Mend or remove it.") from None
+    return number if math.isfinite(number) else math.nan

@@ -246,6 +246,7 @@ def test_a_markers_monitor_gives_way_to_that_of_a_real_bench():
     "saved",
     [
         b"time_s,pv_voltage_V,state\n1.5,18.25,float\n2.5,,bulk\n",
+        b"time_s, pv_voltage_V, state\n1.5, 18.25, float\n2.5, , bulk\n",
         "time_s;pv_voltage_V;state\r\n1,5;18,25;float\r\n2,5;;bulk\r\n".encode("utf-16"),
     ],
 )
