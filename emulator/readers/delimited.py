@@ -82,11 +82,12 @@ def find_separator(lines: Sequence[str]) -> str:
 
 def _between_lists(lines: Sequence[str]) -> str | None:
     """The separator of a table with whole lists in its cells, as `noon,0;1;2;...,8;8;7;...`: that of its heading."""
-    last = next((line for line in reversed(lines) if line.strip()), "")
-    for outer, inner in permutations(_SEPARATORS, 2):
-        if sum(cell.count(inner) >= 4 for cell in last.split(outer, 200)) > 1 and '"' not in last:
-            headings = (line for line in lines if inner not in line and any(map(str.isalpha, line)))
-            if any(line.count(outer) == last.count(outer) for line in headings):
+    longest = max(lines, key=len, default="")[:MOST_CELLS]
+    for outer, inner in permutations([mark for mark in _SEPARATORS if mark in longest], 2):
+        cells = split_record(longest, outer)
+        if sum(cell.count(inner) >= 4 for cell in cells) > 1:
+            headings = (line[:2000] for line in lines if inner not in line and any(map(str.isalpha, line[:2000])))
+            if any(len(split_record(line, outer)) == len(cells) for line in headings):
                 return outer
     return None
 

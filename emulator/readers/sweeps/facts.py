@@ -10,11 +10,10 @@ import numpy as np
 
 from ...vocabulary.evidence import Rank
 from ...vocabulary.labels import find_unit
-from ...vocabulary.quantities import word_set
 from ...vocabulary.units import Unit, parse_unit
 from ..delimited import SPACES
 from ..numbers import NUMBER, parse_number
-from .fact_names import OF_DEVICE, kind_of, likely_kind_of
+from .fact_names import OF_DEVICE, kind_of, likely_kind_of, name_words
 from .layouts import Sheet
 
 _VALUE = re.compile(rf"({NUMBER}) ?(\D.{{0,11}})?")
@@ -39,7 +38,7 @@ class Fact(NamedTuple):
     @property
     def of_device(self) -> bool:
         """As a cell temperature, which goes before a bare temperature."""
-        return bool(word_set(self.name) & OF_DEVICE)
+        return bool(name_words(self.name) & OF_DEVICE)
 
 
 def read_facts(pairs: Iterable[tuple[str, str]], decimal: str) -> dict[str, list[Fact]]:
@@ -76,8 +75,7 @@ class Facts:
             self._outside[rows.start : rows.stop] = False
         loose = [row for row in np.flatnonzero(self._outside)[:_MOST_ROWS].tolist() if any(sheet.rows[row])]
         pairs = [pair for row in loose for pair in (*self._in_line(row), *self._underneath(row))]
-        for rows in tables[:50]:  # notes typed beside a table
-            pairs += [pair for row in rows[:60] for pair in self._along(sheet.rows[row][2:_LONGEST_ROW])]
+        pairs += [pair for rows in tables[:50] if rows for pair in self._beside(rows)]
         self.found = read_facts(pairs, self._grid.decimal)
         self.times = [time for name, text in pairs if (time := read_time(name, text))]
         self.lines = [self._grid.raw(row)[:300] for row in loose]
@@ -87,7 +85,7 @@ class Facts:
     def _in_line(self, row: int) -> list[tuple[str, str]]:
         """`name, figure` in neighbouring cells, and `name = figure` inside one."""
         line = self._grid.raw(row)[:500]
-        spaced = self._grid.separator == SPACES
+        spaced = self._grid.separator == SPACES or len(self._rows[row]) == 1
         cells = re.split(rf"\t+| {{2,}}| (?={NUMBER}(?:\s|$))", line.strip()) if spaced else self._rows[row]
         inside = [
             pair for cell in ([line] if spaced else cells[:_LONGEST_ROW]) for pair in _ASSIGNED.findall(cell[:300])
@@ -111,6 +109,15 @@ class Facts:
                 name += f" [{cell}]"
             else:
                 name = cell
+
+    def _beside(self, table: range) -> Iterator[tuple[str, str]]:
+        """Notes typed beside a table. A figure before its name counts only outside the table's own columns."""
+        width = max(index for index, cell in enumerate(["", *self._rows[table[-1]]]) if cell or not index)
+        for cells in (self._rows[row][:_LONGEST_ROW] for row in table[:60]):
+            notes = [cell for cell in cells[width:] if cell]
+            if len(notes) == 2 and self._grid.number(notes[0]) is not None and kind_of(cells[width - 1]) is None:
+                yield notes[1], notes[0]
+            yield from self._along(cells[2:])
 
     def _underneath(self, row: int) -> Iterator[tuple[str, str]]:
         """A row of names with rows of figures under it."""

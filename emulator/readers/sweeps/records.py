@@ -46,7 +46,7 @@ def voltages_as_headings(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) 
     if head is None or not start or max(kinds[head].words, default=0) > start:
         return []
     volts = parse_numbers(rows[head][start : max(kinds[head].numbers) + 1], grid.decimal)
-    below = [row for row in range(head + 1, len(rows)) if len(kinds[row].numbers) >= LEAST_POINTS]
+    below = [row for row in range(head + 1, len(rows)) if sum(i >= start for i in kinds[row].numbers) >= LEAST_POINTS]
     # With numbers down its side as well, it is more often an upright table with a number naming each curve.
     are_records = read_label(rows[head][0]).role == "other" or all(kinds[row].words for row in below)
     if not are_records or not (np.all(np.diff(volts) > 0) or np.all(np.diff(volts) < 0)):
@@ -57,9 +57,12 @@ def voltages_as_headings(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) 
         amps = parse_numbers(rows[row][start : max(kinds[row].filled) + 1], grid.decimal)[: len(volts)]
         lists = list(zip(_NAMED, (volts[: len(amps)], amps), strict=True))
         blocks.append(_record(grid, row, lists, _under(rows[head], rows[row][:start])))
-    for block in blocks:
+    for row, block in zip(below, blocks, strict=True):
+        first = block.columns[1].values[0]
         if np.all(np.diff(volts) == 1) and volts[0] in (0, 1):
             block.warning = f"Took line {grid.line(head)} for the voltages, although it may only number the columns."
+        elif abs((grid.number(rows[row][start - 1]) or np.nan) - first) < 0.02 * abs(first):
+            block.warning = f"Left out column {start}, which has no voltage on line {grid.line(head)}."
     return blocks if any(map(_is_curve, blocks)) else []
 
 

@@ -48,6 +48,23 @@ def test_another_temperature_is_passed_over_quietly(read, line):
     assert (sweep.temperature, sweep.warnings) == (None, ())
 
 
+@pytest.mark.parametrize(
+    "template",
+    [
+        "Messtemperatur      52°C\nUmgebungstemperatur  20°C\n\nU / V\tI / A\n@>{v}\t{i}@",
+        "lightV (V),lightI (A),lightT\n@>{v},{i},52@",
+        "V (V),I (A),Figure,Name\n@>{v},{i},{['880,G (W/m2)', '52,T cell (°C)', ','][min(n, 2)]:s}@",
+    ],
+)
+def test_other_places_for_the_temperature(read, template):
+    sweep = read(template)
+    assert (sweep.temperature, sweep.warnings) == (52, ())
+
+
+def test_a_reading_before_a_lone_name_is_not_its_figure(read):
+    assert read("V (V),n,I (A)\n@>{v},{n},{i},{'Cell temperature' * (n == 1):s}@").temperature is None
+
+
 def test_a_small_device_without_a_unit_is_doubted():
     assert "--current-unit" in read_sweep(SAMPLES / "unitless-mA.dat").warnings[0]
     sweep = read_sweep(SAMPLES / "unitless-mA.dat", current_unit="mA")
@@ -85,6 +102,15 @@ def test_counted_points_in_any_order(read, points, points_):
 
 def test_headings_that_may_only_count_are_doubted(read):
     assert "only number the columns" in read("time@=,{n}@\nnoon@=,{i}@").warnings[0]
+
+
+def test_a_spoilt_voltage_heading_is_told(read):
+    assert "Left out column 2" in read("time@=,{v if n else float('nan')}@\nnoon@=,{i}@").warnings[0]
+
+
+@pytest.mark.parametrize("template", ['"t","V","I"\n"noon","@={v};@","@={i};@"', "t,V,I\nnoon,@={v};@,@={i};@\n-,-,-"])
+def test_lists_with_semicolons_however_saved(read, template):
+    assert len(read(template)) == 40
 
 
 def test_a_row_of_another_table_is_no_caption():
