@@ -115,10 +115,12 @@ def _entries(
         if not any(cells) or cells[0].startswith("# ") or cells[0] == "[0]":  # SAM's variable names
             continue
         given = {index: cell for index, cell in enumerate(cells) if index in labels and cell}
-        numeric = {index: cell for index, cell in given.items() if keys[index] not in _TEXTS}
-        with_units = {index: f"{labels[index]} ({cell})" for index, cell in numeric.items()} if first else {}
+        numeric = {index: cell for index, cell in given.items() if keys[index] not in (*_TEXTS, "cells")}
+        with_units = {
+            index: f"{labels[index]} ({cell})" for index, cell in numeric.items() if first and cell not in _NOTHING
+        }
         first = False
-        if with_units and all(map(find_key, with_units.values())):  # a row of units under the header
+        if any(map(find_key, with_units.values())):  # a row of units under the header
             labels |= with_units
             continue
         name = next((without_guard(cell) for index, cell in given.items() if keys[index] == "name"), "")

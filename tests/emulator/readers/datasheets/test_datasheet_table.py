@@ -68,6 +68,11 @@ def test_a_bad_row_keeps_its_name_place_and_reason(read):
     assert "more cells than the header" in str(entries[2].sheet)
 
 
+def test_a_row_of_units_counts_although_some_cells_hold_none(read):
+    [entry], _ = read("name,voc,isc,vmp,imp,cells,noct\n,V,mA,V,mA,pcs,-\nSmall,6,150,5,135,10,45")
+    assert entry.sheet.points == pytest.approx((6, 0.15, 5, 0.135))
+
+
 def test_other_columns_are_named(read):
     assert "Price" in read(CLEAN.replace("cells", "Price"))[1][0]
 
