@@ -36,9 +36,9 @@ _FILLERS = OF_DEVICE | word_list(
 )
 # With one of these, it is the light or the heat of something else.
 _OTHER = word_list(
-    "ambient ambiente amb air room luft raum umgebungs aussen dry bulb dew cabinet sensor sens ref reference stc noct nmot nominal rated "
-    "max min limit uncertainty error std change delta coefficient coefficients coeff coef alpha beta gamma "
-    "voc isc pmp pmax horizontal diffuse direct normal rear calibration"
+    "ambient ambiente amb air room luft raum umgebungs aussen dry bulb dew cabinet sensor sens ref reference stc noct "
+    "nmot nominal rated max min limit uncertainty error std change delta coefficient coefficients coeff coef alpha "
+    "beta gamma voc isc pmp pmax horizontal diffuse direct normal rear calibration"
 )
 
 
