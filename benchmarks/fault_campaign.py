@@ -26,6 +26,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--seeds", type=int, nargs="+", help="these seeds, in place of a range")
     parser.add_argument("--sources", nargs="+", default=SOURCE_NAMES, choices=SOURCE_NAMES, metavar="NAME")
+    parser.add_argument("--two-inputs", action="store_true", help="only those of the trials that have two")
     parser.add_argument("--side-by-side", type=int, default=10, help="trials at a time; they mostly wait")
     parser.add_argument("--python", default=sys.executable, help="the interpreter whose pvemu is tried")
     options = parser.parse_args()
@@ -33,6 +34,7 @@ def main() -> None:
         print("The campaign needs Linux.")
         return
     seeds = options.seeds or range(options.first, options.first + options.trials)
+    seeds = [seed for seed in seeds if draw(seed, options.sources).second_input or not options.two_inputs]
     folder, began_s, results = Path(tempfile.mkdtemp(prefix="pvemu-campaign-")), time.monotonic(), []
     pool = ThreadPoolExecutor(options.side_by_side)
     with launcher(options.python) as launch:

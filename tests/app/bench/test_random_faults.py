@@ -25,6 +25,12 @@ PLANS = {
     "killed, and a forked child lives on": Plan(
         "tdk-genesys", "bench", "with", (Fault("SIGKILL", 1.5),), one_connection=True, forks=True
     ),
+    "one of two inputs is lost": Plan(
+        "keysight-e4360", "command", "run", (Fault("drop", 0.2),), second_input="instrument"
+    ),
+    "killed with two channels on": Plan(
+        "rigol-dp800", "bench", "with", (Fault("SIGKILL", 0.2),), one_connection=True, second_input="channel"
+    ),
     **{f"seed {seed}": draw(seed, FIRST_SOURCES) for seed in (2, 7, 25)},
 }
 
@@ -64,3 +70,5 @@ def test_three_hundred_seeds_cover_every_door_source_and_fault():
     assert {(plan.door, plan.source) for plan in plans} == {(door, name) for door in STYLES for name in SOURCE_NAMES}
     met = {(plan.door, fault.kind) for plan in plans for fault in plan.faults}
     assert met == {(door, kind) for door in STYLES for kind in (*KINDS, "guard killed")}
+    with_two = {(plan.second_input, fault.kind) for plan in plans for fault in plan.faults}
+    assert with_two >= {(second, kind) for second in ("instrument", "channel") for kind in ("trip", "drop", "SIGKILL")}

@@ -72,6 +72,20 @@ def test_only_its_own_page_is_obeyed_and_only_within_the_limits(start, wait_unti
     assert set(samples["irradiance_W_m2"]) == {1000, 400} and set(samples["cell_temperature_C"]) == {25}
 
 
+def test_each_of_two_inputs_is_steered_alone_and_off_is_for_both(start, wait_until, tmp_path):
+    (tmp_path / "two.toml").write_text('[[inputs]]\nname = "east"\n[[inputs]]\nname = "west"\nmax_current = 9')
+    page = start("--bench", "two.toml")
+    west = f"{page.query}&input=west"
+    assert page.ask("/set", {"irradiance": 1400}, west)[0] == page.ask("/state", query=f"{west}x")[0] == 400
+    assert page.ask("/set", {"irradiance": 500}, west)[0] == 200
+    wait_until(lambda: [each.get("irradiance") for each in page.state["inputs"]] == [1000, 500])
+    assert page.state["total"]["pmp"] == pytest.approx(300, rel=0.01)
+    page.ask("/off", {})
+    assert page.process.wait(120) == 0
+    record = json.loads((tmp_path / "r/run.json").read_text())
+    assert record["outcome"]["status"] == "stopped" and all(each["output_off"] for each in record["inputs"])
+
+
 def test_a_pause_holds_the_profile_and_resumes_where_it_was():
     from pvemu.app.web import Steering
     from pvemu.profiles import PointProfile

@@ -15,6 +15,7 @@ SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 OUTAGES = ("drop", "freeze", "mute")
 KINDS = (*SIGNALS, "SIGINT", "SIGKILL", "SIGKILL", "SIGSTOP", *OUTAGES, *OUTAGES, "trip", "exception")
 ENDLESS_S = 600.0
+WITH_CHANNELS = ("keysight-e4360", "rigol-dp800")
 _OTHER_OPTIONS = {"keysight-pv8900": {"watchdog": 0}}  # they change who switches off
 
 
@@ -40,6 +41,7 @@ class Plan:
     hold_s: float = ENDLESS_S  # after this the program ends by itself
     one_connection: bool = False
     vxi11: bool = False  # in place of a plain socket
+    second_input: str | None = None  # "instrument" or "channel". Trips and outages are aimed at the first input
     fsync_s: float = 0.0
     options: dict = field(default_factory=dict)
     away_s: float = 2.5  # how long a lasting outage goes on after the program has given up
@@ -53,6 +55,7 @@ class Plan:
 
     def __str__(self):
         habits = [name for name, value in vars(self).items() if value is True]
+        habits += [f"a second {self.second_input}"] if self.second_input else []
         habits += [f"fsync {self.fsync_s:g} s"] if self.fsync_s else []
         habits += [f"ends after {self.hold_s:g} s"] if self.hold_s < ENDLESS_S else []
         habits += [f"{name}={value}" for name, value in self.options.items()]
@@ -96,7 +99,9 @@ def draw(seed, sources=SOURCE_NAMES):
         plan = replace(plan, faults=(Fault("guard killed", max(0.0, round(faults[0].at_s - 0.1, 3))), *faults))
     # VXI-11 needs a reply before it takes a command, so there a mute link is only a frozen one.
     may_use_vxi11 = not instrument_class(source).serial and all(fault.kind != "mute" for fault in faults)
-    return replace(plan, vxi11=may_use_vxi11 and dice.random() < 0.3)
+    plan = replace(plan, vxi11=may_use_vxi11 and dice.random() < 0.3)
+    second = dice.choice(("instrument", "channel", "channel") if source in WITH_CHANNELS else ("instrument",))
+    return replace(plan, second_input=second if dice.random() < 0.3 else None)
 
 
 def _can_outlive_its_guard(plan):

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 
 from .plan import OUTAGES, Plan
-from .station import station
+from .station import bench_file, stations
 
 # Both are far beyond what pvemu needs, so that a busy machine fails no trial. No endless program ends within them.
 OFF_WITHIN_S = 30.0
@@ -17,6 +17,7 @@ _GUARD_REACTS_S = 2.5
 _POLL_S = 0.03
 _ATTEMPTS = 3
 _SAYS_OFF = re.compile(r'"output_off":\s*true|The output is off\.|switched the output of .* off')
+_SAYS_ALL_OFF = re.compile(r"All outputs are off\.|The output is off\.")
 
 
 @dataclass
@@ -59,22 +60,29 @@ class _Trial:
     def run(self, launch):
         plan, folder = self.plan, self.folder
         folder.mkdir(parents=True)
-        with station(plan.source, plan.one_connection, plan.vxi11) as source:
-            self.twin, self.relay = source.twin, source.relay
-            (folder / "bench.toml").write_text(source.bench_file(plan.options))
+        with stations(plan) as self.inputs:
+            self.relay = self.inputs[0].relay
+            (folder / "bench.toml").write_text(bench_file(self.inputs, plan.options))
             (folder / "plan.json").write_text(json.dumps(asdict(plan)))
             with launch(folder) as self.program:  # it ends first: nothing may call a port that is no longer ours
                 with suppress(_Decided):
                     self.inject_faults()
                     self.see_it_go_off()
                     self.see_it_end()
-                self.result.went_on = self.twin.times_switched_on > 0
+                self.result.went_on = self.all_went_on()
                 if self.result.failures:
                     self.result.story += [f"| {line}" for line in self.program.terminal.splitlines()[-30:]]
         return self.result
 
+    @property
+    def is_on(self):
+        return any(each.twin.output_on for each in self.inputs)
+
+    def all_went_on(self):
+        return all(each.output.times_switched_on for each in self.inputs)
+
     def inject_faults(self):
-        begun = (lambda: self.twin.times_switched_on) if self.plan.counted_from == "on" else (lambda: self.relay.sent)
+        begun = self.all_went_on if self.plan.counted_from == "on" else (lambda: self.relay.sent)
         self.expect(lambda: begun() or self.program.noted("status", "carries on"), "hangs", "it never began")
         self.expect(begun, "never began", "without any fault it did not get that far", 0)
         zero_s = time.monotonic()
@@ -87,7 +95,7 @@ class _Trial:
         if kind in (*OUTAGES, "restore"):
             getattr(self.relay, kind)()
         elif kind == "trip":
-            self.twin.trip()
+            self.inputs[0].trip()
         elif kind == "guard killed":
             self.program.kill_guard()
         else:
@@ -97,25 +105,29 @@ class _Trial:
             self.program.send("SIGUSR1" if kind == "exception" else kind)
 
     def has_let_go(self):
-        done = self.twin.times_switched_on and not self.twin.output_on
-        return self.program.noted("let go") or (done and self.relay.state == "up" and not self.relay.clients)
+        done = self.all_went_on() and not self.is_on
+        is_connected = any(each.relay.clients for each in self.inputs)
+        return self.program.noted("let go") or (done and self.relay.state == "up" and not is_connected)
 
     def see_it_go_off(self):
         if not self.stopped:
             self.wake_a_sleeper_after_faults_it_cannot_see()
             due = ("status", "let go", "wants off")
             self.expect(lambda: self.program.noted(*due), "hangs", "the run neither stopped nor ended")
+        if self.plan.second_input == "instrument":  # it must not wait for the first to come back
+            second = self.inputs[1].twin
+            self.expect(lambda: not second.output_on, "left on", "the second input is within reach", self.off_within_s)
         if self.relay.state in ("dropped", "frozen"):  # a mute instrument is within reach as it is
             self.watch(self.plan.away_s)
             self.inject("restore")
-        was_on, due_s = self.twin.output_on, time.monotonic()
-        self.expect(lambda: not self.twin.output_on, "left on", "it is within reach", self.off_within_s)
+        was_on, due_s = self.is_on, time.monotonic()
+        self.expect(lambda: not self.is_on, "left on", "it is within reach", self.off_within_s)
         self.result.off_after_s = time.monotonic() - due_s if was_on else None
 
     def wake_a_sleeper_after_faults_it_cannot_see(self):
         """A script in its own sleep learns of a trip or a lost link only at its next call."""
         if self.plan.sleeps:
-            self.watch(self.off_within_s, lambda: not self.twin.output_on or self.relay.state != "up")
+            self.watch(self.off_within_s, lambda: not self.is_on or self.relay.state != "up")
             self.program.tell("wake")
 
     def see_it_end(self):
@@ -133,15 +145,15 @@ class _Trial:
         else:
             program.tell("finish")
         self.expect(lambda: program.noted("status"), "hangs", "the program never ended")
-        self.expect(lambda: not self.twin.output_on, "left on", "the program has ended", self.off_within_s)
+        self.expect(lambda: not self.is_on, "left on", "the program has ended", self.off_within_s)
         program.end_forked_children()
         self.expect(lambda: program.noted("all ended"), "hangs", "the guard stays although the output is off")
         self.watch(0.2)  # for what was still on its way
-        self.expect(lambda: not self.twin.output_on, "left on", "every process has ended", 0)
+        self.expect(lambda: not self.is_on, "left on", "every process has ended", 0)
 
     def expect(self, condition, rule, detail, within_s=HANGS_AFTER_S):
         if not self.watch(within_s, condition):
-            self.fail(rule, f"{detail}, after {within_s:g} s; the output is {'on' if self.twin.output_on else 'off'}")
+            self.fail(rule, f"{detail}, after {within_s:g} s; the output is {'on' if self.is_on else 'off'}")
             if rule == "hangs":
                 self.program.send("SIGUSR2")
                 self.watch(1.0)
@@ -160,7 +172,7 @@ class _Trial:
     def check(self):
         """The words are read before the truth: an output that is on afterwards has belied them."""
         program = self.program
-        if self.twin.output_on != self.was_on:
+        if self.is_on != self.was_on:
             self.was_on = not self.was_on
             self.log("ON" if self.was_on else "OFF")
         for word in ("wants off", "let go", "status", "all ended"):
@@ -170,24 +182,22 @@ class _Trial:
         status = program.status
         if status == -signal.SIGKILL and not self.may_be_killed:
             self.fail("killed", "it had let go" if program.noted("let go") else "it was not stopped")
-        if self.twin.times_switched_on > 1:
+        if any(each.output.times_switched_on > 1 for each in self.inputs):
             self.fail("on again", "the output was switched on a second time")
-        if not self.twin.output_on:
+        if not self.is_on:
             return
-        terminal, claims = program.terminal, self.records_that_say_off()
-        claims += _SAYS_OFF.findall(terminal)
-        if claims and self.twin.output_on:
+        terminal, out = program.terminal, self.folder / "out"
+        if len(self.inputs) == 1:
+            claims = _records_that_say_off(out.rglob("*")) + _SAYS_OFF.findall(terminal)
+        else:
+            claims = _wholes_that_say_off(out) + _SAYS_ALL_OFF.findall(terminal)
+            for number, each in enumerate(self.inputs, 1):
+                if _records_that_say_off(out.rglob(f"input-{number}/*")) and each.output.on:
+                    self.fail("false record", f"off according to the folder of input {number}")
+        if claims and self.is_on:
             self.fail("false record", f"off according to {claims}")
-        if status is not None and status >= 0 and "STILL BE ON" not in terminal and self.twin.output_on:
+        if status is not None and status >= 0 and "STILL BE ON" not in terminal and self.is_on:
             self.fail("no word", f"it ended with status {status} and the output on, and did not say so")
-
-    def records_that_say_off(self):
-        found = []
-        for path in (self.folder / "out").rglob("*"):
-            with suppress(OSError):
-                if path.suffix in (".json", ".txt") and _SAYS_OFF.search(path.read_text()):
-                    found.append(path.name)
-        return found
 
     def fail(self, rule, detail):
         if rule not in self.result.failures:
@@ -200,6 +210,21 @@ class _Trial:
 
 class _Decided(Exception):
     """The trial has failed, and cannot go on."""
+
+
+def _records_that_say_off(paths):
+    found = []
+    for path in paths:
+        with suppress(OSError):
+            if path.suffix in (".json", ".txt") and _SAYS_OFF.search(path.read_text()):
+                found.append(path.name)
+    return found
+
+
+def _wholes_that_say_off(out):
+    """The records that speak for all inputs."""
+    wholes = (path for path in out.rglob("run.json") if not path.parent.name.startswith("input-"))
+    return [path.name for path in wholes if json.loads(path.read_text())["outcome"]["output_off"]]
 
 
 def _timeline(faults):
