@@ -56,7 +56,7 @@ def first_line_of(arguments):
             server.terminate()
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/bench.md"])
 def test_the_code_runs(page, capsys):
     exec("\n".join(blocks(page, "python")), {})
     assert 0.8 < float(capsys.readouterr().out.split()[-1]) < 1  # each page ends on an efficiency
@@ -66,6 +66,12 @@ def test_the_bench_script_shows_what_a_cloud_edge_and_a_shadow_cost(capsys):
     runpy.run_path(str(ROOT / "examples" / "python_bench.py"))
     steady, cloud_edge, shade = (float(figure) for figure in re.findall(r"([\d.]+)%", capsys.readouterr().out))
     assert 100 > steady > cloud_edge > shade
+
+
+def test_the_east_string_has_the_morning(cli):
+    Path("east-west.toml").write_text(blocks("docs/bench.md", "toml")[0])
+    east, west = cli("run", "--bench", "east-west.toml", "--window", "07:00-07:01", "--json").json["inputs"]
+    assert east["energy_available_Wh"] / 10 > west["energy_available_Wh"] / 8 > 0
 
 
 def test_the_example_bench_file_runs(cli):

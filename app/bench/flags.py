@@ -32,7 +32,9 @@ def merged(*layers: Flags) -> dict[str, Any]:
         tables = {name: _overruled(table, given, driver_options(layer)) for name, table in tables.items()}
         for table in () if layer.get("inputs") is None else checked_tables(layer["inputs"], "the keywords"):
             tables[table["name"]] = _overlaid(tables.get(table["name"], {}), table)
-    return flags | {"options": options} | ({"inputs": list(tables.values())} if tables else {})
+    return (
+        flags | {"options": options} | ({"inputs": checked_tables([*tables.values()], "the bench")} if tables else {})
+    )
 
 
 def keyword_flags(

@@ -36,6 +36,8 @@ def allowed_keywords(markers: list[Flags], bench: Flags) -> dict[str, Any]:
     for_each = {key: keywords.pop(key) for key in keywords.keys() & (set(INPUT_KEYS) - _STAY_ON_TOP)}
     for name in LIMIT_NAMES:
         keywords[name] = for_each.get(name)
+    if names_a_real_source(bench):
+        keywords = {key: value for key, value in keywords.items() if key not in ONE_TO_A_BENCH}
     inputs = [
         _allowed_for_one(merged(for_each, {"name": name}, tables.get(name, {})), in_file.get(name, bench))
         for name in in_file | tables

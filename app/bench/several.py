@@ -26,6 +26,7 @@ from .timeline import StartingLine, Turns
 from .totals import attributed
 
 _POLL_S = 0.05  # waits are cut into these, because on Windows an endless one cannot be interrupted
+_HANGS_AFTER_S = 30.0  # longer than it takes to give a link up
 
 
 def make_rig(
@@ -70,6 +71,7 @@ class SeveralInputs(Rig):
         self._folder: RecordFolder | None = None
         self._cause: BaseException | None = None
         self._danger: OutputNotOff | None = None
+        self._heard_at: dict[Run, float] = {}
         self._stack = ExitStack()
         self._failing, self._writing = threading.RLock(), threading.RLock()
         self._starting_line, self._turns = StartingLine(self._names), Turns(self._names)
@@ -84,7 +86,9 @@ class SeveralInputs(Rig):
                 run.beside = [other.connection for other in connected]
                 with blamed_on(name, len(self.runs)):
                     connected.append(stack.enter_context(run))
-                run.watchers.append(partial(self._turns.see, run) if run.in_process else self._look_at_guards)
+                run.watchers.append(
+                    partial(self._turns.see, run) if run.in_process else partial(self._look_for_hangs, run)
+                )
             if self.first.in_process and any("channel" in run.settings.options for run in connected):
                 self.remark(["Each simulated input has an instrument to itself, so no channel waits for another."])
             self._stack = stack.pop_all()
@@ -224,11 +228,14 @@ class SeveralInputs(Rig):
         for run in self._names:
             run.life.request_stop(cause)
 
-    def _look_at_guards(self, sample: Sample) -> None:
-        """An input whose thread hangs cannot report that itself."""
-        for run in self._names:
-            if run.life.guard.fired and not run.life.stop_requested:
+    def _look_for_hangs(self, looking: Run, sample: Sample) -> None:
+        """An input whose thread hangs cannot report that itself, and its watchdog tells nobody."""
+        self._heard_at[looking] = now = time.monotonic()
+        for run in (run for run in self._names if not run.life.stop_requested):
+            if run.life.guard.fired:
                 self.fail(run, SafetyStop("Its guard took over to switch the output off, or has died."))
+            elif (silent_s := now - self._heard_at.setdefault(run, now)) > _HANGS_AFTER_S + 2 * run.period_s():
+                self.fail(run, SafetyStop(f"It has not been updated for {silent_s:.0f} s."))
 
     def _at_exit(self) -> None:
         if not self.first.is_forked and all(run.life.has_ended for run in self._names):

@@ -21,6 +21,7 @@ def write_junit(path: Path, record: RunRecord) -> None:
     suite = Element("testsuite", name=f"pvemu {test.kind}")
     properties = SubElement(suite, "properties")
     source = record.instrument.identity if record.instrument else ""
+    source = source or "; ".join(f"{each.name}: {each.source}" for each in record.several_inputs if each.source)
     for name, value in (("module", record.module), ("source", source), ("command", record.command or "")):
         SubElement(properties, "property", name=name, value=value)
     for row in test.rows:

@@ -215,9 +215,9 @@ def test_a_marker_chooses_no_real_output_of_any_input(marker, bench, message):
 def test_a_marker_only_tightens_each_inputs_limits(tmp_path):
     (own := tmp_path / "own.toml").write_text('[[inputs]]\nname = "west"\nsource = "COM9"\nmax_current = 2')
     east = {"name": "east", "source": "COM7", "max_current": 9, "max_voltage": 99, "load": "open", "series": 2}
-    marker = {"max_voltage": 80, "source": "COM8", "inputs": [east], "bench_file": own}
+    marker = {"max_voltage": 80, "source": "COM8", "inputs": [east], "bench_file": own, "monitor": "lines:COM6"}
     assert read_bench_file(own)["inputs"][0]["source"] == "COM9"
     inputs = each_input(merged(REAL, allowed_keywords([marker], REAL)))
     found = [(own["source"], own["max_voltage"], own["max_current"], own.get("load")) for own in inputs.values()]
     assert found == [(REAL["inputs"][0]["source"], 50, 3, None), (REAL["inputs"][0]["source"], 50, 2, None)]
-    assert inputs["east"]["series"] == 2
+    assert inputs["east"]["series"] == 2 and "monitor" not in inputs["east"]

@@ -103,6 +103,20 @@ def test_a_lost_input_is_named_and_the_other_is_confirmed_off(serve, tmp_path):
     assert not east.output_on
 
 
+def test_a_hang_behind_a_watchdog_switches_the_other_input_off(serve, wait_until, monkeypatch):
+    (east, _, east_keys), (_, _, west_keys) = serve("keysight-pv8900"), serve("keysight-pv8900")
+    released = threading.Event()
+    with pytest.raises(SafetyStop, match=r"Input west: .*not been updated"), bench_of(east_keys, west_keys) as bench:
+        bench.wait(0.1)
+        bench._rig.runs["west"].watchers.append(lambda sample: released.wait(90))
+        time.sleep(1)
+        monkeypatch.setattr("pvemu.app.bench.several._HANGS_AFTER_S", 0.7)
+        try:
+            wait_until(lambda: not east.output_on)
+        finally:
+            released.set()
+
+
 def test_the_guard_acts_when_the_loop_of_one_channel_hangs(serve, wait_until):
     twin, _, keys = serve("keysight-e4360")
     released = threading.Event()
