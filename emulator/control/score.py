@@ -97,7 +97,8 @@ class Score:
         """By cause; they combine in quadrature."""
         if self.energy_available_Wh <= 0:
             return {}
-        return {cause: part / self.energy_available_Wh for cause, part in self.uncertainty_Wh.items()}
+        scored_Wh = self.energy_scored_Wh or self.energy_available_Wh  # an error may lie wholly in the scored time
+        return {cause: part / scored_Wh for cause, part in self.uncertainty_Wh.items()}
 
     @property
     def as_measured(self) -> Estimate | None:
