@@ -1,5 +1,6 @@
 """A column's values as irradiance in W/m2, if they behave as sunlight does."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ def read_light(columns: list[Column], given_unit: Unit | None, timeline: Timelin
     if given_unit is None and len({(stated_unit(column) or unit or WATTS_PER_M2).scale for column in columns}) > 1:
         raise InputError(f"{' and '.join(map(str, columns))} are in different units, so they cannot be added.")
     raw = np.sum([np.clip(column.values[timeline.rows], -1e30, 1e30) for column in columns], axis=0)
+    _refuse_thousands_points(columns[0], raw)
     step_s = _own_step_s(timeline, raw)
     is_energy = is_irradiation(unit)
     scaled = raw * (unit or WATTS_PER_M2).scale / (_intervals_s(timeline.time_s, raw, step_s) if is_energy else 1.0)
@@ -76,6 +78,15 @@ def read_light(columns: list[Column], given_unit: Unit | None, timeline: Timelin
             "Give --irradiance-unit kW/m2, or W/m2 if it really is that dark."
         )
     return light
+
+
+def _refuse_thousands_points(column: Column, raw: Floats) -> None:
+    """Among whole numbers, 1.012 next to 987 is likely a thousand."""
+    if not ((raw[1:] >= 1) & (raw[1:] < 2) & (raw[:-1] > 500)).any():
+        return
+    pointed = [cell for cell in column.read_cells() if "." in cell]
+    if pointed and all(re.fullmatch(r"1\.\d{3}", cell) for cell in pointed):
+        raise InputError(f"{column} has {pointed[0]} among whole numbers. If the point sets off thousands, remove it.")
 
 
 def _own_step_s(timeline: Timeline, raw: Floats) -> float:

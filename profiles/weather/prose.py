@@ -19,8 +19,9 @@ def without_prose(label: str) -> str:
     """`Time from the logger (s)` gives `Time (s)`, and `GHI (W/m2), cleaned daily` gives `GHI (W/m2)`."""
     if not (prose := _PROSE_START.search(label)):
         return label
-    unit = _UNIT_IN_BRACKETS.search(label, prose.end())
-    return label[: prose.start()] + (f" {unit[0]}" if unit else "")
+    name = label[: prose.start()]
+    unit = None if name.endswith((")", "]")) else _UNIT_IN_BRACKETS.search(label, prose.end() + 2)
+    return f"{name} {unit[0]}" if unit else name
 
 
 def without_quantities(text: str) -> str:

@@ -19,7 +19,7 @@ _UNNAMED = ("irradiance", "temperature")
 
 def evenly_spaced(table: Table, step_s: float, remarks: Remarks) -> Floats:
     """Each row's time [s], NaN where it is none of the list's. A row whose readings are missing keeps its place."""
-    columns = table.columns[:8]
+    columns = [column for column in table.columns if column.sample or column.label][:8] or table.columns
     valued = np.flatnonzero(np.any([np.isfinite(column.values) for column in columns], axis=0))
     if valued.size < 2:
         raise InputError("It has fewer than two rows of readings.")

@@ -119,7 +119,7 @@ TIME = word_pattern(
 )
 DATE = word_pattern(r"date|datum|data|fecha")
 NOT_THE_TIME = word_pattern(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
-DWELL = re.compile(r"(step )?(dwell|duration|hold(ing)?|dauer|haltezeit|verweil\w+)( time)?( in)?( [a-z]{1,7})?")
+DWELL = re.compile(r"\bdwell|verweil|haltezeit|\bhold(ing)? time|^(step )?(duration|dauer|hold)( [a-z]{1,7}){0,3}$")
 PROGRAM_FLOW = word_pattern(r"ramp time|ramp duration|go ?to|repeats?|loops?|cycles?")
 MISSING_READING = re.compile(r"[-?]+|na[nt]?|#?n/a|null|none", re.IGNORECASE)
 START = word_pattern(r"start\w*|begin\w*|from|von|debut|inicio")

@@ -47,6 +47,7 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
     timely = [column for column in columns if forced or column.plain.has(terms.TIME)]
     if dwell := _dwell(columns if forced else table.columns, timely):
         return _elapsed([dwell], dwells_s(table, dwell, remarks))._replace(dwells=True)
+    timely = [column for column in timely if not terms.DWELL.search(column.name_words)]
     if not forced:  # a local clock may be on summer time, so UTC is the better where the site's zone is given
         wanted = terms.LOCAL if options.tz is None or options.stamp_tz else terms.UNIVERSAL
         columns.sort(key=lambda column: not (column.kind and column.plain.has(wanted)))
@@ -67,10 +68,11 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
 
 def _dwell(columns: list[Column], timely: list[Column]) -> Column | None:
     """The column that says how long each row lasts, unless the rows have times that say otherwise."""
-    if (dwell := next((column for column in columns if terms.DWELL.fullmatch(column.name_words)), None)) is None:
+    if (dwell := next((column for column in columns if terms.DWELL.search(column.name_words)), None)) is None:
         return None
     for column in columns:
-        is_clock = column.kind or (column in timely and column.name != "T" and not column.has(terms.PROGRAM_FLOW))
+        is_other = column.name_words == "t" or column.has(terms.PROGRAM_FLOW)  # a lone T is a temperature here
+        is_clock = column.kind or (column in timely and not is_other)
         if is_clock and column is not dwell:
             steps = np.diff(column.values)
             if not np.allclose(steps, dwell.values[:-1]) and not np.allclose(steps, dwell.values[1:]):

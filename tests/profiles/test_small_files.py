@@ -86,6 +86,7 @@ def test_each_step_of_a_list_is_held_for_its_dwell():
     "text",
     [
         "Duration (min);G;T\n1;200;30\n0,5;800;30",
+        "G,T,Dwell time (s)\n-,-,s\n200,30,60 s\n800,30,30 s",
         "Irradiance,Temp,Hold time\n200,30,00:01:00\n800,30,00:00:30",
         "Time (s),Irradiance,Temp,Dwell (s)\n0,200,30,60\n60,800,30,30",
     ],
@@ -99,6 +100,7 @@ def test_other_ways_to_write_a_dwell(write, text):
     ("text", "cause"),
     [
         ("Ramp time,Irradiance,Dwell time\n5,200,10\n5,800,10", "ramps or loops"),
+        ("Irradiance\tDwell (s)\n970\t10\n1.000\t10\n800\t10", "sets off thousands"),
         ("Irradiance,Dwell (s)\n200,10\n800,-10", "no step can last"),
         ("Irradiance,Temp,Dwell (s)\n200,25,10\n500,25,\n800,25,10\n900,25,10", "line 3"),
         ("time_s,irradiance_W_m2,cell_temperature_C\n0,,25\n10,500,25\n20,800,25\n30,800,25", "Line 2 has no value"),
@@ -118,7 +120,13 @@ def test_a_list_with_no_time_needs_a_step():
 
 
 @pytest.mark.parametrize(
-    "text", ["100\n200\n300\n400", "Irradiance\n100\n200\n\nNaN\n400", "T,G\n25,100\n25,200\n25,\n25,400"]
+    "text",
+    [
+        "100\n200\n300\n400",
+        "100;25;\n200;25;\n300;25;\n400;25;",
+        "Irradiance\n100\n200\n\nNaN\n400",
+        "T,G\n25,100\n25,200\n25,\n25,400",
+    ],
 )
 def test_a_step_counts_rows_whose_reading_is_missing(write, text):
     profile = open_profile(write(text), step=0.5)
