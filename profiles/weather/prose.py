@@ -7,7 +7,7 @@ from ...emulator.vocabulary.spelling import any_of
 _TWO_WORDS = r"[A-Za-z][a-z]* [a-z]{2}"
 _PROSE_START = any_of(
     r"(?<=[)\]])(?=[,;]? (?:- |\()?[A-Za-z][a-z]+ \S)",  # after a unit
-    r" (?=\([a-z]+ [a-z]+ [a-z])",
+    r" (?=\([a-z]+ (?!deg|grad)[a-z]+ [A-Za-z])",
     rf"(?:[,;:]| [-\u2013]) (?={_TWO_WORDS})",
     r"(?<=\S) \(?(?=(?:from|by|as|near|beside|next|with|after|about|see|for|measured|logged|recorded) \w)",
 )

@@ -104,6 +104,7 @@ def test_a_line_of_prose_above_a_known_layout_changes_nothing_silently(write, na
         ("Module temperature: 45 °C\nTime,GHI,Note", '"Module temperature: 45 °C" may state it'),
         ("Time zone: UTC+3\nTime (CET),GHI,Note", 'although "Time (CET)" suggests UTC+1'),
         ("Time,GHI,Module temperature (C) (in box K)", "--module-temperature-column 3"),
+        ("Time,GHI,T (in box K)", "--air-temperature-column 3"),
         ("Time,GHI,Module temperature in row F", "only from"),
         ("Time,GHI,Module temperature (C) near the inverter", "--module-temperature-column 3"),
     ],
