@@ -13,7 +13,6 @@ from ...drivers.registry import all_drivers
 from ...emulator.clock import VirtualClock
 from ...emulator.control.meter import PowerMeter
 from ...emulator.control.meter_session import MeterSession, SimulatedSession
-from ...emulator.control.metered_score import MeterUse
 from ...emulator.control.metering import Metering
 from ...emulator.control.output import Output
 from ...emulator.errors import InputError, InstrumentError
@@ -23,7 +22,7 @@ from .settings import Settings
 
 if TYPE_CHECKING:
     from ...sim import SimulatedSource
-    from ...sim.meters import SimulatedMeter
+    from ...sim.meters.meter import SimulatedMeter
     from ...sim.physics.output import Output as SimulatedOutput
 
 Remark = Callable[[Iterable[str], Iterable[str]], None]  # takes notes and warnings
@@ -136,7 +135,7 @@ class BenchMeter:
         twin = cast("SimulatedMeter", connection.simulated)
         twin.ranges, twin.silent_s = ranges, silent_s
         if has_output and twin.channels > 1:
-            self._uses: list[MeterUse] = uses_of(self._tables, default_output=spare)
+            self._uses = uses_of(self._tables, default_output=spare)
         return connection
 
 

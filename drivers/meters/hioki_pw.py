@@ -16,17 +16,18 @@ from .meter import MeterInstrument
 _FUNCTIONS = ("U", "I", "P", "WP")
 _NUMBER = re.compile(r"[+-]\d+\.\d+E\+[036]", re.ASCII)
 _MARK = re.compile(r"[+-]\d+\.\d+E\+9", re.ASCII)  # over-range, a scaling error or no data: all look like numbers
+_OWN_RANGES = "The meter's ranges are left as they are. Use fixed ones that hold the peaks, or its total is wrong."
 _STATE_AND_TIMER = re.compile(r"(\d{4,5}),(\d\d)[;,](?:START|STOP|RESET)", re.ASCII)
 
 
 class HiokiPW(MeterInstrument):
     update_s = 0.2
-    notes = ("The meter's ranges are left as they are. Use fixed ones that hold the peaks, or its total is wrong.",)
 
     def __init__(self, channel: Channel, identity: str, options: Options) -> None:
         super().__init__(channel, identity)
         self.channel_count = {"PW3335": 1, "PW3336": 2}.get([*identity.upper().split(","), ""][1].strip()[:6], 3)
         self._channels: list[int] = []
+        self.notes = (_OWN_RANGES,)
 
     def configure(self, inputs: Collection[int], output: int | None) -> None:
         self.channel.settle()
@@ -34,7 +35,7 @@ class HiokiPW(MeterInstrument):
         self.clear()
         self._channels = sorted({*inputs, *filter(None, [output])})
         if timer := self.channel.query(":INTEG?", _timer):  # how to clear it is not in the pages at hand
-            self.notes = (*HiokiPW.notes, f"The meter's timer ends each integration after {timer}.")
+            self.notes = (_OWN_RANGES, f"The meter's timer ends each integration after {timer}.")
 
     def clear(self) -> None:
         if self.state() == "START":

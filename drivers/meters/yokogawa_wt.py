@@ -17,7 +17,6 @@ from .meter import MeterInstrument
 
 _STATES = {"RES": "RESET", "STAR": "START", "TIM": "TIMEUP", "ERR": "ERROR", "READ": "READY", "STOP": "STOP"}
 _NO_DATA, _OVER_RANGE = ("NAN", "9.91E+37"), ("INF", "9.9E+37")
-_BUSY_AFTER_START_S = 0.25  # a command that comes sooner may fail
 _RANGES = {"voltage_range": "VOLT", "current_range": "CURR"}
 _OWN_RANGES = (
     "The meter's ranges are left as they are. Use fixed ones, since a change of range leaves a gap in its total."
@@ -27,6 +26,7 @@ _EXPERIMENTAL = "Support for this model of meter is experimental: its commands a
 
 class YokogawaWT(MeterInstrument, scpi.ScpiInstrument):
     error_query = ":STAT:ERR?"
+    shortest_s = 0.25  # a command that comes sooner after a start may fail
 
     def __init__(self, channel: Channel, identity: str, options: Options) -> None:
         super().__init__(channel, identity)
@@ -68,7 +68,7 @@ class YokogawaWT(MeterInstrument, scpi.ScpiInstrument):
         return instant
 
     def stop(self) -> Instant:
-        self.channel.sleep(self._started_s + _BUSY_AFTER_START_S - self.channel.clock.now())
+        self.channel.sleep(self._started_s + self.shortest_s - self.channel.clock.now())
         return self.switch_integrator(":INTEG:STOP", "STOP")
 
     def state(self) -> str:

@@ -33,6 +33,7 @@ class PowerMeter(ABC):
     identity: str
     channel_count: int
     update_s: float  # between two sets of readings; `configure` may change it
+    shortest_s = 0.0  # from a start to the first stop that it takes
     notes: tuple[str, ...] = ()
 
     @abstractmethod

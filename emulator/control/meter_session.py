@@ -3,6 +3,7 @@
 import math
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -70,6 +71,7 @@ class MeterSession:
             window.end_s = max(window.end_s, end_s)
             if window.players == self._players:
                 self._gathering = Window()
+                self._submit(partial(self._get_ready, window))
                 self._submit(partial(self._start, window))
         return window
 
@@ -77,10 +79,11 @@ class MeterSession:
         with self._lock:
             window.players -= 1
             if not window.players:
+                self._submit(partial(self._linger, window))
                 self._submit(partial(self._stop, window))
 
     def tick(self) -> None:
-        """The loop has made a sample."""
+        """The loop has made an update, or is waiting for the meter."""
 
     def close(self) -> None:
         self._is_closed = True
@@ -104,12 +107,17 @@ class MeterSession:
                 return
             job()
 
+    def _get_ready(self, window: Window) -> None:
+        if not (self._is_ready or window.problem):
+            try:
+                self.meter.recover()
+                self._configure()  # it may have been switched off and on
+            except InstrumentError as error:
+                window.fail(str(error))
+
     def _start(self, window: Window) -> None:
         if not window.problem:
             try:
-                if not self._is_ready:  # it may have been switched off and on
-                    self.meter.recover()
-                    self._configure()
                 self._is_ready = False
                 window.start, self._running = self.meter.start(), window
             except InstrumentError as error:
@@ -125,6 +133,10 @@ class MeterSession:
                 window.fail("Its integrator stopped early: by its timer, its front panel or a power cut.")
         except InstrumentError as error:  # an over-range may pass unseen from here on
             window.fail(str(error))
+
+    def _linger(self, window: Window) -> None:
+        if window.start:
+            self.clock.sleep_until(window.start.time_s + self.meter.shortest_s)
 
     def _stop(self, window: Window) -> None:
         self._running = None
@@ -157,19 +169,24 @@ class SimulatedSession(MeterSession):
         super().__init__(meter, clock, inputs, output)
         self._bench_clock = bench_clock
         self._polled_s = -math.inf
+        self._waiting = deque[Callable[[], None]]()
 
     def prepare(self) -> None:
-        self._submit(super().prepare)
+        self.clock.sleep_until(self._bench_clock.now())
+        super().prepare()
         self._bench_clock.sleep_until(self.clock.now())
 
     def tick(self) -> None:
-        if self._running and (start := self._running.start):
-            now_s = self._bench_clock.now()
+        now_s = self._bench_clock.now()
+        if self._running and (start := self._running.start) and not self._waiting:
             gap_s = max(_SIMULATED_POLL_S, _SIMULATED_POLL_SHARE * (now_s - start.time_s))
             if now_s >= max(self._polled_s, start.time_s) + gap_s:
                 self._polled_s = now_s
-                self._submit(self._poll)
+                self._waiting.append(self._poll)
+        while self._waiting and self.clock.now() <= now_s:  # else it would measure the bench's past
+            self.clock.sleep_until(now_s)
+            self._waiting.popleft()()
 
     def _submit(self, job: Callable[[], None]) -> None:
-        self.clock.sleep_until(self._bench_clock.now())
-        job()
+        self._waiting.append(job)
+        self.tick()

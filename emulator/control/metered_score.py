@@ -25,15 +25,15 @@ class MeterUse(NamedTuple):
 
 
 class Offer:
-    """The energy on offer by the clock. A new curve takes effect at an unknown instant of its upload."""
+    """The energy on offer by the clock. When a new curve took effect is known to half of the time of its upload."""
 
     def __init__(self, origin_s: float, pmp: float) -> None:
         self.origin_s = self._since_s = origin_s
         self.first_pmp = self.pmp = pmp
         self._offered_J = self.unsure_J = 0.0
 
-    def change(self, now_s: float, pmp: float, upload_s: float) -> None:
-        self._offered_J, self._since_s = self.until(now_s - upload_s / 2), now_s - upload_s / 2
+    def change(self, time_s: float, pmp: float, upload_s: float) -> None:
+        self._offered_J, self._since_s = self.until(time_s), time_s
         self.unsure_J += (pmp - self.pmp) * upload_s / 2
         self.pmp = pmp
 

@@ -33,8 +33,9 @@ class Metering:
         return origin
 
     def hold(self, pmp: float, upload_s: float) -> None:
-        """An update has just been made."""
-        self._offer.change(self._clock.now(), pmp, upload_s)
+        """An update has just been made. A solar array simulator changes its curve only once it has all of it."""
+        ago_s = upload_s / 2 if self._output.source.spec.kind == "software" else 0.0
+        self._offer.change(self._clock.now() - ago_s, pmp, upload_s)
         self._session.tick()
 
     def stop(self) -> None:
@@ -64,6 +65,7 @@ class Metering:
                 self._window.fail(f"{cause} within {PATIENCE_S:g} s.")
                 return
             clock.sleep_until(now + _NAP_S if due_s == math.inf else min(due_s, now + _SHORTEST_STEERING_GAP_S))
+            self._session.tick()
 
     def _stand_by(self) -> Callable[[], bool]:
         """What keeps the source and the guard content, and says whether to go on waiting."""
