@@ -78,9 +78,10 @@ def test_the_example_bench_file_runs(cli):
     assert cli("run", "--bench", ROOT / "examples" / "bench.toml", "--duration", 10, "--json").json["updates"] == 100
 
 
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 def test_the_example_tests_pass():
-    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", ROOT / "examples" / "test_my_controller.py"]
-    assert "3 passed" in subprocess.run(command, capture_output=True, text=True, timeout=200).stdout
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", ROOT / "examples"]
+    assert "6 passed" in subprocess.run(command, capture_output=True, text=True, timeout=200).stdout
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

@@ -1,6 +1,7 @@
 """The bench file: a source, its limits and defaults for any flag, in TOML."""
 
 import os
+import re
 import tomllib
 from dataclasses import fields
 from difflib import get_close_matches
@@ -24,6 +25,7 @@ KEYS = (
 )
 _TABLES = {"options": "channel", "meter_set": "driver"}  # each with the one flag whose name is also a key of its own
 _MAY_BE_FILES = ("module", "profile", "driver", "load")
+_FILE_WITH_SETTINGS = re.compile(r"(.+?\.[A-Za-z]+):")  # as in tracker.py:Tracker and firmware.c:rate=100
 _MAX_BYTES = 100_000
 
 
@@ -64,9 +66,9 @@ def _checked(values: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, 
 
 
 def _beside(folder: Path, text: str) -> str:
-    file, marker, rest = text.partition(".py:")
-    candidate = folder / (file + marker[:-1])
+    with_settings = _FILE_WITH_SETTINGS.match(text)
+    file = with_settings[1] if with_settings else text
     try:
-        return f"{candidate}{marker[-1:]}{rest}" if candidate.is_file() else text
+        return f"{folder / file}{text[len(file) :]}" if (folder / file).is_file() else text
     except (OSError, ValueError):
         return text

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...emulator.errors import InputError
+from ..firmware.controller import Firmware
 from ..physics.terminals import Load
 from ..plants import Plant
 from ..plants.contract import Controller
@@ -57,6 +58,7 @@ _PLANTS_KEYS = ("noise", "bits", "capacitance", "voltage_range", "current_range"
 _SCAN_INTERVAL_S = 300.0
 _PAUSE_EVERY_S = 10.0
 _FILE = re.compile(r"(.+?\.py)(?::([^:\\/]*)(?::(.*))?)?", re.IGNORECASE | re.DOTALL)
+_FIRMWARE = re.compile(r"(.+?\.(?:c|cc|cpp|cxx|so|dll|dylib))(?::(.*))?", re.IGNORECASE | re.DOTALL)
 
 
 def make_load(text: str | object | None = None, seed: int = 0, *, plant: str | None = None, **settings: float) -> Load:
@@ -68,6 +70,8 @@ def make_load(text: str | object | None = None, seed: int = 0, *, plant: str | N
     if isinstance(text, Load):
         _refuse_a_plant(type(text).__name__, plant)
         return text
+    if isinstance(text, Path):
+        text = str(text)
     given = {key: repr(float(value)) for key, value in settings.items()}
     if text is not None and not isinstance(text, str):
         if isinstance(text, type):
@@ -88,10 +92,12 @@ def make_load(text: str | object | None = None, seed: int = 0, *, plant: str | N
         raise InputError(f"The load {name} takes no settings.")
     if match := _FILE.fullmatch(text):
         return _from_file(Path(match[1]), match[2] or "", pairs_in(match[3] or "") | given, plant, seed)
+    if match := _FIRMWARE.fullmatch(text):
+        return _firmware(Path(match[1]), pairs_in(match[2] or "") | given, plant, seed)
     close = difflib.get_close_matches(name, [*TRACKER_NAMES, *_PASSIVE, "open"], n=1)
     raise InputError(
         f"Unknown load {text!r}.{f' Did you mean {close[0]}?' if close else ''} "
-        f"Choose from {', '.join(TRACKER_NAMES)}, resistor:OHMS, cv:VOLTS, cc:AMPS, open or FILE.py:CLASS."
+        f"Choose from {', '.join(TRACKER_NAMES)}, resistor:OHMS, cv:VOLTS, cc:AMPS, open, FILE.c or FILE.py:CLASS."
     )
 
 
@@ -138,6 +144,12 @@ def _from_file(path: Path, class_name: str, pairs: dict[str, str], plant: str | 
     values = _values(class_name, {key: pairs.pop(key) for key in ours}, _TRACKER_KEYS)
     arguments = {key: _literal(value) for key, value in pairs.items()}
     return _from_object(instantiate(found, path, arguments, _converter_settings(values).rate), values, plant, seed)
+
+
+def _firmware(path: Path, pairs: dict[str, str], plant: str | None, seed: int) -> Load:
+    sources, flags = pairs.pop("sources", ""), pairs.pop("flags", "")
+    values = _values(path.name, pairs, ("rate", "sources", "flags", *_PLANTS_KEYS))
+    return _assembled(Firmware(path, sources, flags), values, plant, seed)
 
 
 def _from_object(made: object, values: dict[str, Any], plant: str | None, seed: int) -> Load:

@@ -9,6 +9,7 @@ from ....emulator.clock import WallClock
 from ....emulator.curves import Curve
 from ....emulator.errors import InputError
 from ....sim import FAULT_KINDS, SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, make_load, serve_pty, serve_tcp
+from ....sim.firmware.build import HEADER
 from ....sim.meters import meter_on
 from ....sim.registry import ROLES, instrument_class
 from ...bench.signals import stop_on_signals
@@ -25,6 +26,7 @@ def command() -> None:
     \b
     Examples:
       pvemu sim list
+      pvemu sim header > pvemu.h
       pvemu sim serve keysight-pv8900 --tcp 0 --load resistor:3.5
     """
 
@@ -34,6 +36,12 @@ def list_instruments() -> None:
     """Name the simulated instruments and their models, the default first."""
     rows = [(name, role, ", ".join(instrument_class(name).models)) for role, names in ROLES.items() for name in names]
     console.print_table(("NAME", "Role", "Models, the default first"), rows, left=3)
+
+
+@command.command()
+def header() -> None:
+    """Print pvemu.h, which firmware in C or C++ includes."""
+    click.echo(HEADER.read_text(encoding="utf-8"), nl=False)
 
 
 @command.command()

@@ -48,7 +48,7 @@ run_options = together(
     click.option(
         "--load",
         help="In simulation: perturb-observe (default), incremental-conductance, global-scan, resistor:OHMS, "
-        "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
+        "cv:VOLTS, cc:AMPS, open, FILE.c or FILE.py:CLASS.",
     ),
     plant_option,
     click.option(
