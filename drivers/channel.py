@@ -21,6 +21,10 @@ _LEAST_QUIET_S = 0.02  # USB adapters hold bytes back for up to 16 ms
 _LEAST_SILENCE_S = 0.002
 
 
+class Silence(LinkError):
+    """Nothing at all came in answer."""
+
+
 @dataclass(frozen=True)
 class Framing:
     """How an instrument wants to be spoken to. A reply line may end in CR, LF or both."""
@@ -50,6 +54,7 @@ class Channel:
         self.in_doubt = False
         self.last_message_s = -1e9  # on the clock
         self.answers_at_creation: dict[str, str] = {}  # by question: what the driver asked while it was being made
+        self.learnt: dict[str, str] = {}  # what identifying found out; it joins those answers
         self._recalled: Mapping[str, str] | None = None  # None except while a driver is being made
         self._log = wire_log
         self._received = b""
@@ -96,7 +101,7 @@ class Channel:
         return answer
 
     def query_bytes(self, text: str, count: int, parse: Callable[[bytes], T], spare: int = 0) -> T:
-        """Send a question whose answer is `count` bytes with no ending, and up to `spare` more that mean nothing."""
+        """Send a question whose answer is `count` bytes. Up to `spare` more may follow, and line ends or NULs."""
         if self._recalled and text in self._recalled:
             return parse(self._recalled[text].encode("latin-1"))
         self._ask(text)
@@ -105,7 +110,7 @@ class Channel:
             while len(self._received) < count:
                 self._receive_by(deadline_s, self.framing.timeout_s)
             data = self.drain(max(self.last_message_s + self.framing.gap_s - self.clock.now(), _LEAST_QUIET_S))
-            if len(data) > count + spare:
+            if len(data.rstrip(b"\r\n\0")) > count + spare:
                 raise LinkError(f"{excerpt(data)} is longer than {count} bytes")
             answer = parse(data[:count])
         except LinkError as error:
@@ -138,7 +143,7 @@ class Channel:
     @contextmanager
     def making_driver(self, recalled: Mapping[str, str]) -> Iterator[None]:
         """For `attach`: questions with a recalled answer are not sent, and the answers to the others are kept."""
-        self._recalled, self.answers_at_creation = recalled, dict(recalled)
+        self._recalled, self.answers_at_creation = recalled, {**self.learnt, **recalled}
         try:
             yield
         finally:
@@ -237,8 +242,9 @@ class Channel:
     def _receive_by(self, deadline_s: float, timeout_s: float) -> None:
         remaining_s = deadline_s - self.clock.now()
         if remaining_s <= 0 or not self._receive(remaining_s):
-            what = f"only {excerpt(self._received)}" if self._received.strip() else "no reply"
-            raise LinkError(f"{what} came in {timeout_s:g} s")
+            if self._received.strip():
+                raise LinkError(f"only {excerpt(self._received)} came in {timeout_s:g} s")
+            raise Silence(f"no reply came in {timeout_s:g} s")
 
     def _receive(self, timeout_s: float) -> bool:
         data = self._wait(timeout_s, self.link.read, timeout_s)
@@ -265,7 +271,8 @@ class Channel:
     def _failed(self, question: str, error: LinkError) -> LinkError:
         reason = str(error).rstrip(".")
         self.remark(reason)
-        return LinkError(f"No usable answer to {excerpt(question)}: {reason}.")
+        kind = Silence if isinstance(error, Silence) else LinkError
+        return kind(f"No usable answer to {excerpt(question)}: {reason}.")
 
     def _note(self, mark: str, data: bytes) -> None:
         if self._log is not None:

@@ -1,10 +1,11 @@
 """Strict parsers for SCPI replies, and the error queue. A reply that is not just as expected is a LinkError."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import TypeVar
 
 from ..emulator.errors import InstrumentError, LinkError
-from .channel import Channel, excerpt
+from .channel import Channel, Silence, excerpt
 from .driver import Instrument
 
 __all__ = [
@@ -20,14 +21,21 @@ __all__ = [
     "one_of",
 ]
 
+T = TypeVar("T")
+
 _NUMBER = re.compile(r" *[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})? *", re.ASCII)
 _INTEGER = re.compile(r" *[+-]?\d{1,10} *", re.ASCII)
 _ERROR = re.compile(r' *([+-]?\d{1,6}) *, *"(.*)" *', re.ASCII)
 _LOOSE_ERROR = re.compile(r' *([+-]?\d{1,6})[ ,]+"?([A-Za-z].*?)"? *', re.ASCII)
+_COMMAND_ERROR = re.compile(r'(-1\d\d) *, *"(.*)" *$', re.ASCII)  # unsent answers may stand before it
 _BOOLEANS = {"0": False, "+0": False, "OFF": False, "1": True, "+1": True, "ON": True}
 _NOT_A_READING = 9e37  # SCPI writes infinity as 9.9e37 and not-a-number as 9.91e37
 _LONGEST_QUEUE = 64
 _PROBE_TIMEOUT_S = 0.5  # shorter than any watchdog that was left armed; giving up too soon costs only a refinement
+
+
+class Refusal(InstrumentError):
+    """The instrument understood a setting, and would not take it."""
 
 
 def number(text: str) -> float:
@@ -111,7 +119,7 @@ class ScpiInstrument(Instrument):
         self._queue_is_clean = False
         try:
             if self.joins_error_query:
-                problem = channel.query(";:".join((*messages, self.error_query)), self.parse_error)
+                problem = self._ask(";:".join((*messages, self.error_query)), self.parse_error, True, what)
             else:
                 for message in messages:
                     channel.write(message)
@@ -121,9 +129,37 @@ class ScpiInstrument(Instrument):
                 raise LinkError(f"{lost} Its error queue had held: {'; '.join(self._old_errors[:3])}.") from lost
             raise
         if problem is not None:
-            raise InstrumentError(f"The instrument refused {what or excerpt('; '.join(messages))}: {problem}.")
+            raise Refusal(f"The instrument refused {what or excerpt('; '.join(messages))}: {problem}.")
         self._queue_is_clean = True
         self._old_errors = []
+
+    def ask(self, text: str, parse: Callable[[str], T]) -> T:
+        """A query. If it meets silence because a header is unknown, that is said, and the link is not blamed."""
+        return self._ask(text, parse, self._queue_is_clean and not self.channel.in_doubt)
+
+    def _ask(self, text: str, parse: Callable[[str], T], queue_was_clean: bool, what: str | None = None) -> T:
+        try:
+            return self.channel.query(text, parse)
+        except Silence as silence:
+            problem = self._command_error()  # now, since a new connection starts with an empty queue
+            if problem is None:
+                raise
+            if not queue_was_clean:
+                raise LinkError(f"{silence} Its error queue held: {problem}.") from silence
+            raise InstrumentError(
+                f"The instrument does not understand {what or excerpt(text, 120)}: {problem}. The link is sound. "
+                "Check that the driver suits this model, and report it with `pvemu instruments check`."
+            ) from silence
+
+    def _command_error(self) -> str | None:
+        """One short try, which leaves the channel in doubt."""
+        channel = self.channel
+        try:
+            channel.write(self.error_query)
+            match = _COMMAND_ERROR.search(channel.read_line(self._probe_timeout_s))
+        except LinkError:
+            return None
+        return f"{match[2]} (error {match[1]})" if match else None
 
     def send(self, text: str) -> None:
         """Send a setting at once and unchecked, as for switching off."""
@@ -145,11 +181,27 @@ class ScpiInstrument(Instrument):
         channel = self.channel
         channel.settle()
         try:
-            return channel.query(query, number, min(channel.framing.timeout_s, _PROBE_TIMEOUT_S))
+            return channel.query(query, number, self._probe_timeout_s)
         except LinkError:
             self._queue_is_clean = False
             self.clear_errors()  # it resynchronises first, so a late reply is not taken for another's
             return None
+
+    def ask_if_known(self, query: str, parse: Callable[[str], T]) -> T | None:
+        """Like `probe`, where safety rests on the answer: None only if the error queue shows the query to be refused."""
+        self.channel.settle()
+        if not self._queue_is_clean:
+            self.clear_errors()
+        try:
+            return self.channel.query(query, parse, self._probe_timeout_s)
+        except Silence:
+            if self.clear_errors():
+                return None
+        return self.channel.query(query, parse)  # it was only slow, or the reply was lost
+
+    @property
+    def _probe_timeout_s(self) -> float:
+        return min(self.channel.framing.timeout_s, _PROBE_TIMEOUT_S)
 
     def clear_errors(self) -> list[str]:
         """Empty the error queue, and return what it held."""

@@ -1,6 +1,6 @@
 """Chroma 62000H-S in its SAS mode, by four curve parameters. Its table mode is too thinly documented to use.
 
-Written from the 62000H Operating & Programming Manual (5.6.2.8) and three clients. Never tried on hardware.
+Written from the 62000H Operating & Programming Manual (5.6.2.4, 5.6.2.8) and three clients. Never tried on hardware.
 """
 
 from dataclasses import replace
@@ -18,6 +18,19 @@ _RATINGS = {
     "62100H-600S": Ratings(600, 17, 10_000),
     "62150H-600S": Ratings(600, 25, 15_000),
     "62150H-1000S": Ratings(1000, 15, 15_000),
+}
+_ALARMS = {
+    1: "over-voltage protection",
+    2: "over-current protection",
+    4: "over-power protection",
+    8: "the remote inhibit input",
+    16: "over-temperature protection",
+    32: "a locked fan",
+    64: "a sense fault",
+    128: "a fault of the units in series",
+    512: "a mains fault",
+    1024: "foldback from CV to CC",
+    2048: "foldback from CC to CV",
 }
 _NO_POWER = "This source gave no power reading, so measured energy is summed from voltage times current, 50 ms apart."
 
@@ -60,7 +73,7 @@ class Chroma62000HS(scpi.ScpiInstrument, FourParameterSource):
         amps = self.channel.query("FETC:CURR?", scpi.number)
         power = self.read_power().power if self.spec.metering == "power" else None
         alarms, is_on = self.channel.query("FETC:STAT?", _status)
-        fault = f"alarm status {alarms}; see the front panel" if alarms else None
+        fault = f"{scpi.flags(alarms, _ALARMS) or 'an unlisted alarm'} (alarm status {alarms})" if alarms else None
         return Reading(volts, amps, is_on, fault, power=power)
 
     def read_power(self) -> PowerReading:
@@ -88,7 +101,7 @@ DRIVER = Driver(
     models="Chroma 62020H-150S, 62050H-600S, 62100H-600S, 62150H-600S, 62150H-1000S (four parameters)",
     identity=r"CHROMA.*,\s*62\d{3}H-\d+S\b",
     create=Chroma62000HS,
-    evidence="one page of the vendor's manual and three clients' code",
+    evidence="two pages of the vendor's manual and three clients' code",
     options={**FLOOR_OPTIONS, **RATING_OPTIONS},
     framing=Framing(gap_s=0.05, baud=115_200),
 )

@@ -17,6 +17,15 @@ _RESET_CYCLES = 1.0  # the N6974A's
 _FIRST_ACQUISITION, _FURTHER_ACQUISITION = 1.6, 1.05  # times the aperture
 _REST_OF_UPDATE_S = 0.0068  # guessed: a table, and the messages themselves
 _COUNTER = "FETC:WHO?"
+_SECOND_STATUS = "STAT:QUES2:COND?"
+_SECOND_TRIPS = {  # of the RP7970; the other bits are limits and a warning
+    16: "the protection of paralleled units",
+    32: "the safety disconnect system",
+    64: "under-voltage protection",
+    128: "internal over-current protection",
+    256: "internal over-voltage protection",
+    512: "an over-voltage applied by the device under test",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,7 @@ class Metering:
     fetches: bool = False  # current comes from the voltage's acquisition
     power_query: str | None = None  # within a whole reading
     has_counter: bool = False
+    has_second_status: bool = False
 
     @classmethod
     def probe(cls, instrument: scpi.ScpiInstrument, cycles: float) -> "Metering":
@@ -40,7 +50,8 @@ class Metering:
             power_query = "FETC:POW?" if fetches and instrument.probe("FETC:POW?") is not None else "MEAS:POW?"
         # A count that has run for long has too few digits left for a short test, so it must reset as well.
         has_counter = has_power and instrument.probe(_COUNTER) is not None and instrument.attempt("SENS:WHO:RES")
-        return cls(cycles if is_set else None, fetches, power_query, has_counter)
+        has_second_status = instrument.ask_if_known(_SECOND_STATUS, scpi.integer) is not None
+        return cls(cycles if is_set else None, fetches, power_query, has_counter, has_second_status)
 
     def set_up(self, instrument: scpi.ScpiInstrument) -> None:
         """Set again what `probe` set, which a change of mode may have undone."""
@@ -56,7 +67,8 @@ class Metering:
     @cached_property
     def reading_message(self) -> str:
         volts, amps, *more = self.queries
-        return ";:".join((volts, amps, "OUTP:STAT?", "STAT:QUES:COND?", *more))
+        second = [_SECOND_STATUS] if self.has_second_status else []
+        return ";:".join((volts, amps, "OUTP:STAT?", "STAT:QUES:COND?", *more, *second))
 
     @cached_property
     def power_message(self) -> str:
@@ -67,7 +79,12 @@ class Metering:
         return [_COUNTER] if self.has_counter else []
 
     def parse_reading(self, reply: str, trips: dict[int, str]) -> Reading:
-        return parse_reading(scpi.fields(reply, len(self.queries) + 2), trips)
+        fields = scpi.fields(reply, len(self.queries) + 2 + self.has_second_status)
+        fault = scpi.flags(scpi.integer(fields.pop()), _SECOND_TRIPS) if self.has_second_status else None
+        reading = parse_reading(fields, trips)
+        if fault is None:
+            return reading
+        return reading._replace(output_on=False, fault=f"{reading.fault}, {fault}" if reading.fault else fault)
 
     def parse_power(self, reply: str) -> PowerReading:
         if self.power_query:
@@ -98,6 +115,8 @@ class Metering:
             notes.append("This source reads voltage and current one after the other, not in one acquisition.")
         if self.cycles is None:
             notes.append("This source did not accept a length for its readings, so each may take 20 ms or more.")
+        if not self.has_second_status:
+            notes.append("This source has no second status register, so some trips show only as a dead output.")
         return notes
 
 

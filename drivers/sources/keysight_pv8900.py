@@ -16,6 +16,7 @@ from ..driver import Driver, Options
 from ..ratings import RATING_OPTIONS, Ratings, model_field, ratings_for
 from .four_parameters import FLOOR_OPTIONS, FourParameterSource
 from .keysight_metering import DEFAULT_CYCLES, Metering, update_s
+from .keysight_reading import DeadOutputWatch
 from .table_source import DEFAULT_POINTS, TableSource
 
 _RATINGS = {
@@ -51,6 +52,7 @@ class _KeysightSas(scpi.ScpiInstrument, Source):
         self._cycles = options.number("nplc", DEFAULT_CYCLES, 0.01, 10)
         self._metering = Metering()
         self._probed = False
+        self._dead_output = DeadOutputWatch()
 
     def set_output(self, on: bool) -> None:
         if on:
@@ -63,10 +65,11 @@ class _KeysightSas(scpi.ScpiInstrument, Source):
 
     def read(self) -> Reading:
         metering = self._metering
-        return self.channel.query(metering.reading_message, lambda reply: metering.parse_reading(reply, _TRIPS))
+        reading = self.ask(metering.reading_message, lambda reply: metering.parse_reading(reply, _TRIPS))
+        return reading if metering.has_second_status else self._dead_output.judge(reading, self.channel.clock.now())
 
     def read_power(self) -> PowerReading:
-        return self.channel.query(self._metering.power_message, self._metering.parse_power)
+        return self.ask(self._metering.power_message, self._metering.parse_power)
 
     def _enter(self, mode: str, protection: Protection) -> None:
         self.command("OUTP:STAT 0;:OUTP:PROT:CLE")  # clearing a trip brings back the programmed state, so off first
@@ -104,20 +107,23 @@ class KeysightPv8900(_KeysightSas, TableSource):
         self._running_slot = None
         self._enter("TABL", protection)
         self.command("SAS:SCAL:VOLT 100")
+        self._try_night()
         if self._watchdog_s:
             arm = f"OUTP:PROT:WDOG:DEL {self._watchdog_s};:OUTP:PROT:WDOG ON"
             self.command(arm, "the watchdog (--set watchdog=0 uses the guard process in its place)")
 
     def load(self, curve: Curve) -> Held:
-        table = self._table(curve)
-        volts, amps = self._lists(table)
+        if not self._metering.has_second_status:
+            self._dead_output.expect(curve, self.spec)
+        return TableSource.load(self, curve)
+
+    def _activate(self, volts: str, amps: str) -> None:
         running, self._running_slot = self._running_slot, None  # unknown, should the answer never come
         if running is None:
-            running = self.channel.query("SAS:TABL:SEL?", _slot)
+            running = self.ask("SAS:TABL:SEL?", _slot)
         idle = 1 if running == 2 else 2
         self.command(f"SAS:TABL{idle}:VOLT {volts};:SAS:TABL{idle}:CURR {amps};:SAS:TABL:ACT {idle}", "the table")
         self._running_slot = idle
-        return self._held(table)
 
     def release(self) -> None:
         if self._watchdog_s:
@@ -137,6 +143,10 @@ class KeysightApv(_KeysightSas, FourParameterSource):
         # Known from sister models only. A model without these settings has no leftovers of them either.
         self.attempt("SAS:SCAL:VOLT 100")
         self._shape_is_known = self.attempt("SAS:CURV:SHAP SPAC")
+
+    def load(self, curve: Curve) -> Held:
+        self._dead_output.expect(curve, self.spec)
+        return FourParameterSource.load(self, curve)
 
     def _send_curve(self, voc: float, isc: float, vmp: float, imp: float) -> None:
         self.command(f"SAS:CURV:IMP {imp:.4f}; ISC {isc:.4f}; VMP {vmp:.3f}; VOC {voc:.3f}", "the curve")

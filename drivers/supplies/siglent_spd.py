@@ -19,7 +19,6 @@ _RATINGS = {
 }
 _QUERY_S = 0.15  # the longest that clients allow
 _COUPLED = (2, 3)  # bits 2 and 3 of an SPD3303X: parallel, series
-_TIMER = 0x40  # on an SPD1000X
 
 
 class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
@@ -31,7 +30,7 @@ class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
         self._is_single = model.startswith("SPD1")
         number = options.integer("channel", 1, 1, 1 if self._is_single else 2)
         self._output = f"CH{number}"
-        self._cc_bit, self._on_bit = 1 << (number - 1), 0x10 << (number - 1)
+        self._cc_bit, self._on_bit, self._timer_bit = (bit << (number - 1) for bit in (0x01, 0x10, 0x40))
         step = 0.001 if model.endswith("X") else 0.01
         self._describe(
             ratings_for(model, _RATINGS.get(model), options),
@@ -50,7 +49,7 @@ class SiglentSpd(scpi.ScpiInstrument, BenchSupply):
         status = self._status()
         if not self._is_single and (status >> 2) & 3 in _COUPLED:
             raise InstrumentError("The supply's outputs are coupled in series or parallel. Set them to independent.")
-        if self._is_single and status & _TIMER:
+        if status & self._timer_bit:
             raise InstrumentError("The supply's timer is on, and would change the output. Switch the timer off.")
         self.set_levels(0.0, 0.0)
         if self._is_single:

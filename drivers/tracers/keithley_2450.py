@@ -26,6 +26,12 @@ class Keithley2450(SourceMeter):
                 f"The SourceMeter's command set is {language}. Change it to SCPI on its panel, and restart it."
             )
 
+    def _set_up(self) -> None:
+        super()._set_up()
+        whole = self.envelopes[self._model]
+        is_closed = self.ask(":OUTP:INT:TRIP?", scpi.boolean)  # despite the name, 1 says that it is closed
+        self._corners, self._why_less = (whole, "") if is_closed else (whole[:-1], " with its interlock open")
+
     def _settings(self) -> list[str]:
         return [
             ':SENS:FUNC "CURR"',

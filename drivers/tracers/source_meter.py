@@ -15,9 +15,14 @@ from .stepping import AT_LIMIT, STEPPING_OPTIONS, Point, SteppingTracer, dwell_o
 
 _DWELL_S = 0.05
 _TRICKLE = 1e-5  # A; drawing this little leaves a device at Voc
-_OVERFLOW = re.compile(r" *[+-]?9\.90*[eE]\+?37 *")
+_OVERFLOW = re.compile(r" *[+-]?9\.91?0*[eE]\+?37 *")  # the 2400's manual gives both
 
-SOURCE_METER_OPTIONS = {**dwell_option(_DWELL_S), **STEPPING_OPTIONS, "terminals": "front or rear; default front"}
+SOURCE_METER_OPTIONS = {
+    **dwell_option(_DWELL_S),
+    **STEPPING_OPTIONS,
+    "terminals": "front or rear; default front",
+    "voc": "volts, from the device's label; one beyond the instrument's range is then never connected",
+}
 
 
 class Corner(NamedTuple):
@@ -42,7 +47,10 @@ class SourceMeter(SteppingTracer):
             raise InputError(f"This driver knows the limits of the {', '.join(self.envelopes)}, not of {identity}.")
         self._model = model
         self._terminals = "REAR" if options.choice("terminals", "front", ("front", "rear")) == "rear" else "FRON"
+        self._stated_voc = options.number("voc", 0.0)
         self._limit = _TRICKLE
+        self._corners = self.envelopes[model]
+        self._why_less = ""  # than the model's whole envelope
 
     def set_output(self, on: bool) -> None:
         if on:
@@ -71,25 +79,29 @@ class SourceMeter(SteppingTracer):
 
     def _find_voc(self) -> float:
         # Not by sourcing 0 A: with a high voltage limit that can drive loose leads to 200 V, and with a low one a
-        # damaging current flows. A 0 V source in a tiny current limit can do neither.
-        widest = self.envelopes[self._model][-1]
+        # damaging current flows. A 0 V source in a tiny current limit can do neither, but only within its range.
+        widest = self._corners[-1]
+        too_high = f"The device's Voc is above the {widest.volts:g} V that a {self._model} can take{self._why_less}."
+        if self._stated_voc > widest.volts:
+            raise InputError(f"{too_high} It was not connected. Use a smaller device or another tracer.")
         self._set_limit(_TRICKLE)
         self.command((f":SOUR:VOLT:RANG {widest.range_volts:g}", ":SOUR:VOLT:LEV 0"))
         self.set_output(True)
-        self.channel.sleep(max(self._dwell_s, _DWELL_S))
-        self._expect_on()
-        voc = self._read().voltage
+        for wait_s in (0.0, max(self._dwell_s, _DWELL_S)):  # the first look is to let go of too high a voltage at once
+            self.channel.sleep(wait_s)
+            self._expect_on()
+            if (voc := self._read().voltage) > widest.volts:
+                self.set_output(False)
+                raise SafetyStop(
+                    f"{too_high} No current limit holds there, so the instrument may have been harmed. Disconnect the "
+                    "device, and use a smaller one or another tracer. --set voc=V checks this before connecting."
+                )
         self._expect_on()
         self.set_output(False)
-        if voc > widest.volts:
-            raise SafetyStop(
-                f"The device's Voc is above the {widest.volts:g} V that a {self._model} can take. Disconnect it, and "
-                "use a smaller device or another tracer."
-            )
         return voc
 
     def _prepare(self, voc: float) -> None:
-        corner = next(corner for corner in self.envelopes[self._model] if voc <= corner.volts)
+        corner = next(corner for corner in self._corners if voc <= corner.volts)
         self.command(f":SOUR:VOLT:RANG {min(1.05 * voc, corner.range_volts):.5g}")
         self._set_limit(min(corner.amps - corner.amps_lost_per_volt * voc, self._max_current))
         self._hold(voc, voc)

@@ -25,9 +25,12 @@ class ScpiInstrument(SimulatedInstrument):
     """
 
     error_queue_length: ClassVar[int] = 20
+    # A command error silences its whole message. The answers made so far then stand before the next reply.
+    falls_silent: ClassVar[bool] = False
 
     def __init__(self, clock: Clock, seed: int = 0, model: str | None = None) -> None:
         self.errors: deque[tuple[int, str]] = deque()
+        self._unsent = ""
         self._events = _POWER_ON
         self._event_mask = 0
         self._service_mask = 0
@@ -62,7 +65,7 @@ class ScpiInstrument(SimulatedInstrument):
             return None
         calls, parse_error = parse(type(self), message)
         replies = []
-        room = _MAX_REPLY_BYTES
+        room, is_understood = _MAX_REPLY_BYTES, parse_error is None
         for (handler, _, _, coupled, _, keywords), parameters in calls:
             if self._deferred is not None and not coupled:
                 self._run_deferred()
@@ -71,6 +74,7 @@ class ScpiInstrument(SimulatedInstrument):
             except ScpiError as error:
                 self.queue_error(error)
                 if error.ends_message:
+                    is_understood = False
                     break
             else:
                 if reply is not None:
@@ -84,7 +88,13 @@ class ScpiInstrument(SimulatedInstrument):
                 self.queue_error(ScpiError(*parse_error))
         if self._deferred is not None:
             self._run_deferred()
-        return ";".join(replies) if replies else None
+        if not replies:
+            return None
+        text, self._unsent = self._unsent + ";".join(replies), ""
+        if self.falls_silent and not is_understood:
+            self._unsent = text[:_MAX_REPLY_BYTES]
+            return None
+        return text
 
     def _run_deferred(self) -> None:
         check, self._deferred = self._deferred, None

@@ -20,7 +20,20 @@ _UPDATE_S = 0.03
 _MAX_POINTS = 128
 _TABLES = 100
 _PROTECTIONS = {"VOLT": ("trip_voltage", 1.1), "CURR": ("trip_current", 1.05), "POW": ("trip_power", 1.05)}
-_FAULT_BITS = {None: 0, "voltage": 1, "current": 2, "power": 4}
+_FAULT_BITS = {
+    None: 0,
+    "voltage": 1,
+    "current": 2,
+    "power": 4,
+    "inhibit": 8,
+    "temperature": 16,
+    "fan": 32,
+    "sense": 64,
+    "series": 128,
+    "mains": 512,
+    "foldback to CC": 1024,
+    "foldback to CV": 2048,
+}
 _VALUES = "SAS:<VOC|ISC|VMPp|IMPp|PMPp>"
 _SANDIA = "SAS:SANDIA:<PMP|VMP|FF|BETA|IRR|IRRREF|TMP|TMPREF>"
 _SANDIA_RANGES = {

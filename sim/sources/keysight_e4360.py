@@ -2,16 +2,18 @@
 
 import re
 
+from ...emulator.clock import Clock
 from ..physics.acquisition import acquire
+from ..physics.characteristic import Characteristic
 from ..physics.solar_output import Rating
 from ..scpi import ScpiError, ScpiInstrument, boolean, channel_list, choice, command, limit, number, numbers
-from .keysight import nr3, operation_condition, questionable_condition
+from .keysight import STRICT, is_smaller_than_attested, nr3, operation_condition, questionable_condition, without_ending
 from .keysight_e4360_state import MAX_POINTS, Channel, StoredTable, check_curve, check_table
 from .source import SimulatedSource
 
 _RATINGS = {"E4361A": Rating(65, 8.5, 510, 1 / 0.25), "E4362A": Rating(130, 5, 600, 1 / 1.0)}
 _SETTABLE_AMPS = {"E4361A": 8.7, "E4362A": 5.1}  # a table must still keep to the rating
-_UPDATE_S = 0.35  # at the finer resolution; the command that picks the other is not known
+_UPDATE_S = {4096: 0.35, 256: 0.03}  # by resolution
 _APERTURE_S = 0.02  # guessed
 _MAX_TABLES = 30
 _MAX_VALUES = 100  # in one command, which appends them; guessed after the E4350
@@ -39,6 +41,10 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
     models = tuple(_RATINGS)
     max_clients = 4
     latency_s = 0.002  # guessed
+
+    def __init__(self, clock: Clock, load: object = None, seed: int = 0, model: str | None = None) -> None:
+        model, self.is_strict = without_ending(model, STRICT)
+        super().__init__(clock, load, seed, model)
 
     def make_outputs(self) -> list[Channel]:
         self._rating = _RATINGS[self.model]
@@ -74,7 +80,7 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
     def _update(self, channel: Channel) -> None:
         """The old curve runs on while the new one is worked out."""
         if channel.mode != "FIX":
-            self.spend(_UPDATE_S)
+            self.spend(_UPDATE_S[channel.resolution])
         channel.redraw()
         self.advance()
 
@@ -93,6 +99,16 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
             if mode != channel.mode:
                 channel.mode = mode
                 channel.reset_output()  # guessed, after the MP4300
+
+    @command("[SOURce:]CURRent:MODE:DTABle")
+    def _set_resolution(self, text: str, where: str = "") -> None:
+        resolution = number(text, 256, 4096)
+        if resolution not in _UPDATE_S:
+            raise ScpiError(-224)
+        for channel in self._channels(where):
+            if channel.mode != "FIX":
+                raise ScpiError(315, "Settings conflict error")
+            channel.resolution = int(resolution)
 
     @command("[SOURce:]CURRent:MODE?")
     def _get_mode(self, where: str = "") -> str:
@@ -117,6 +133,16 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
         if name not in self._tables:
             raise ScpiError(326, "Table not found")
         return self._tables[name]
+
+    def _checked(self, name: str, offsets: dict[str, float]) -> Characteristic:
+        curve = check_table(self._table(name), offsets, self._rating)
+        if self.is_strict:
+            if is_smaller_than_attested(curve, self._rating):
+                raise ScpiError(322, "Vmp or Imp too small")
+            voc, isc = curve.volts[-1], curve.amps[0]
+            if any(i <= isc * (1 - v / voc) for v, i in zip(curve.volts[1:-1], curve.amps[1:-1], strict=True)):
+                raise ScpiError(315, "Settings conflict error")
+        return curve
 
     def _refuse_if_running(self, name: str) -> None:
         if any(channel.table_name == name for channel in self.outputs):
@@ -172,7 +198,7 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
     def _run_table(self, text: str, where: str = "") -> None:
         name = _table_name(text)
         for channel in self._channels(where):
-            channel.table_curve = check_table(self._table(name), channel.offsets, self._rating)
+            channel.table_curve = self._checked(name, channel.offsets)
             channel.table_name = name
             self._update(channel)
 
@@ -186,7 +212,7 @@ class KeysightE4360(SimulatedSource[Channel], ScpiInstrument):
         for channel in self._channels(where):
             offsets = channel.offsets | {node: number(text, -highest, highest, unit)}
             if channel.table_name:
-                channel.table_curve = check_table(self._table(channel.table_name), offsets, self._rating)
+                channel.table_curve = self._checked(channel.table_name, offsets)
                 self._update(channel)
             channel.offsets = offsets
 

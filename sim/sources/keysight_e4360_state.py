@@ -11,7 +11,6 @@ from ..scpi import ScpiError
 
 MAX_POINTS = 4000
 HIGHEST_PROTECTION = (1.15, 1.25)  # of the rated voltage and current; guessed
-_CURRENT_STEPS = 4096
 _TOLERANCE = 1 + 1e-9
 
 
@@ -29,6 +28,7 @@ class Channel(SolarOutput):
     def reset(self) -> None:
         rating = self.rating
         self.mode = "FIX"
+        self.resolution = 4096  # steps of current; guessed as the value after a reset
         self.fixed = {"VOLT": 0.0, "CURR": 0.0}
         self.offsets = {"VOLT": 0.0, "CURR": 0.0}
         self.table_name = ""
@@ -51,7 +51,9 @@ class Channel(SolarOutput):
         if self.mode == "FIX":
             self.curve = rectangle(self.fixed["VOLT"], self.fixed["CURR"])
         else:
-            self.curve = self.table_curve if self.mode == "TABL" else self.value_curve
+            curve = self.table_curve if self.mode == "TABL" else self.value_curve
+            step = self.rating.current / self.resolution
+            self.curve = Characteristic(curve.volts, [round(current / step) * step for current in curve.amps])
 
 
 def check_table(table: StoredTable, offsets: dict[str, float], rating: Rating) -> Characteristic:
@@ -72,7 +74,7 @@ def check_table(table: StoredTable, offsets: dict[str, float], rating: Rating) -
     curve = _to_the_axes(volts, amps)
     if curve.volts[-1] > rating.voltage * _TOLERANCE:
         raise ScpiError(328, "Computed Voc too large")
-    return _in_current_steps(curve, rating)
+    return curve
 
 
 def _to_the_axes(volts: list[float], amps: list[float]) -> Characteristic:
@@ -90,11 +92,6 @@ def _to_the_axes(volts: list[float], amps: list[float]) -> Characteristic:
     return Characteristic([0.0, *whole.volts[first:]], [whole.current(0.0), *whole.amps[first:]])
 
 
-def _in_current_steps(curve: Characteristic, rating: Rating) -> Characteristic:
-    step = rating.current / _CURRENT_STEPS
-    return Characteristic(curve.volts, [round(current / step) * step for current in curve.amps])
-
-
 def check_curve(values: FourValues, rating: Rating) -> Characteristic:
     if values.vmp >= values.voc:
         raise ScpiError(320, "Vmp must be less than Voc")
@@ -105,4 +102,4 @@ def check_curve(values: FourValues, rating: Rating) -> Characteristic:
         raise ScpiError(322, "Vmp or Imp too small")
     if values.vmp * values.imp > rating.power * _TOLERANCE or steepest_slope(curve) > rating.steepest * _TOLERANCE:
         raise ScpiError(315, "Settings conflict error")
-    return _in_current_steps(curve, rating)
+    return curve

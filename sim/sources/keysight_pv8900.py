@@ -5,7 +5,15 @@ from ...emulator.curves import Floats
 from ..loads import Open
 from ..physics.solar_output import Rating, SolarOutput
 from ..scpi import ScpiError, boolean, choice, command, integer, limit, number, number_array
-from .keysight import nr3, operation_condition, questionable_condition
+from .keysight import (
+    STRICT,
+    is_smaller_than_attested,
+    nr3,
+    operation_condition,
+    questionable_condition,
+    second_questionable_condition,
+    without_ending,
+)
 from .keysight_pv8900_metering import Metering
 from .keysight_pv8900_rules import MAX_POINTS, OVER_RATING, check_curve, check_table
 from .keysight_pv8900_state import Settings, Slot, Watchdog
@@ -31,12 +39,13 @@ class KeysightPV8900(SimulatedSource[SolarOutput], Metering):
 
     name = "keysight-pv8900"
     models = tuple(_RATINGS)
+    falls_silent = True  # as measured on an N6974A
     latency_s = 0.0005  # guessed
     byte_time_s = 2e-7  # guessed
 
     def __init__(self, clock: Clock, load: object = None, seed: int = 0, model: str | None = None) -> None:
-        if model is not None and model.strip().lower().endswith(_WITH_COUNTER):
-            self.has_counter, model = True, model.strip()[: -len(_WITH_COUNTER)] or None
+        model, self.has_counter = without_ending(model, _WITH_COUNTER)
+        model, self.is_strict = without_ending(model, STRICT)
         super().__init__(clock, load, seed, model)
 
     @classmethod
@@ -52,6 +61,11 @@ class KeysightPV8900(SimulatedSource[SolarOutput], Metering):
 
     def identity(self) -> str:
         return f"Keysight Technologies,{self.model},SIM00001,A.01.00"
+
+    def on_connect(self) -> None:
+        """A new connection starts with an empty error queue. Here the older ones then share it."""
+        self.errors.clear()
+        self._unsent = ""
 
     def reset(self) -> None:
         self._settings = Settings(self._rating)
@@ -147,7 +161,10 @@ class KeysightPV8900(SimulatedSource[SolarOutput], Metering):
     def _stage(self, text: str = "1") -> None:
         self._not_on_apv()
         slot = self._need_mode("TABL").slots[integer(text, 1, 2)]
-        slot.staged = check_table(slot.volts, slot.amps, self._rating)
+        curve = check_table(slot.volts, slot.amps, self._rating)
+        if self.is_strict and is_smaller_than_attested(curve, self._rating):
+            raise ScpiError(339, "Vmp or Imp too small")
+        slot.staged = curve
 
     @command(f"{_SAS}:TABLe:SELect")
     def _select(self, text: str) -> None:
@@ -303,9 +320,14 @@ class KeysightPV8900(SimulatedSource[SolarOutput], Metering):
     def _operation(self) -> str:
         return operation_condition(self._output)
 
-    @command("STATus:QUEStionable:CONDition?")
-    def _questionable(self) -> str:
-        return questionable_condition(self._output)
+    @command("STATus:QUEStionable#:CONDition?")
+    def _questionable(self, *, suffix: int = 1) -> str:
+        if suffix == 1:
+            return questionable_condition(self._output)
+        self._not_on_apv()
+        if suffix != 2:
+            raise ScpiError(-114)
+        return second_questionable_condition(self._output)
 
     @command("SYSTem:CHANnel[:COUNt]?")
     def _count_channels(self) -> str:

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from ..framing import Framer
+from ..framing import Framer, LineFramer
 from ..instrument import BYTE_AT_9600_BAUD_S
 from ..loads import Open
 from ..physics.characteristic import Point
@@ -16,6 +16,8 @@ class _Model(NamedTuple):
     identity: str
     highest: Point
     one_protection_bit: bool = False  # bit 7 of the status stands for OVP or OCP, as koradctl found
+    reply_end: str = ""
+    needs_line_feed: bool = False  # guessed: only its behaviour with one is known
 
 
 # The limits of all but the 30 V, 5 A models are guessed from theirs.
@@ -28,6 +30,12 @@ _MODELS = {
     "72-2550": _Model("TENMA 72-2550 V5.8 SN:00000001", (61, 3.1)),
     "320-KA3005P": _Model("RND 320-KA3005P V5.5\xbc", (31, 5.1)),
     "PS3005D": _Model("VELLEMANPS3005DV1.3", (31, 5.1)),
+    "KA3003P": _Model("KORADKA3005PV2.0", (31, 3.1)),  # one has given this identity
+    "KA3010P": _Model("KORAD KA3010P V4.2", (31, 10.1)),
+    "KD3005P": _Model("KORAD KD3005P V6.6", (31, 5.1), reply_end="\n", needs_line_feed=True),
+    # Which firmware ends its replies so is not known.
+    "KA3005P+LF": _Model("KORAD KA3005P V5.8", (31, 5.1), reply_end="\n"),
+    "KA3005P+NUL": _Model("KORAD KA3005P V5.8", (31, 5.1), reply_end="\0\0"),
 }
 _SILENCE_S = 0.03  # that must come before a command; guessed, under the 50 ms of the fastest client
 _VELLEMAN_PAUSE_S = 0.5  # it is deaf for this long after a setting or STATUS?
@@ -100,15 +108,15 @@ class Korad(SimulatedSource[SupplyOutput]):
         self._deaf_until_s = -math.inf
 
     def framer(self) -> Framer:
-        return _SilenceFramer()
+        return LineFramer(b"\n") if self._model.needs_line_feed else _SilenceFramer()
 
     def respond(self, message: str) -> str | None:
-        if self.clock.now() < self._deaf_until_s:
+        if self.clock.now() < self._deaf_until_s or not _COMMAND.fullmatch(message.encode("latin-1")):
             return None
         if self.model == "PS3005D" and (message == "STATUS?" or not message.endswith("?")):
             self._deaf_until_s = self.clock.now() + _VELLEMAN_PAUSE_S
         if message.endswith("?"):
-            return self._answer(message[:-1])
+            return self._answer(message[:-1]) + self._model.reply_end
         self._obey(message)
         return None
 
@@ -126,7 +134,7 @@ class Korad(SimulatedSource[SupplyOutput]):
         volts, amps = output.setting if "SET" in question else output.measure()
         if question[0] == "V":
             return f"{volts:05.2f}"
-        return f"{amps:05.3f}" + (self._sixth_byte if question == "ISET1" else "")
+        return f"{amps:05.3f}"[:5] + (self._sixth_byte if question == "ISET1" else "")
 
     def _obey(self, order: str) -> None:
         output, word, digit = self._output, order[:-1], order[-1]

@@ -62,6 +62,7 @@ class SiglentSPD(SimulatedSource[SupplyOutput], ScpiInstrument):
         """It leaves the output on."""
         self._selected = self.outputs[0]
         self._four_wire = False
+        self.timers = [False] * len(self.outputs)  # as set on the panel; they show in the status, and do not run
         self._couple("0")
         for output in self.outputs:
             output.program(0, 0)
@@ -150,7 +151,7 @@ class SiglentSPD(SimulatedSource[SupplyOutput], ScpiInstrument):
     def _status(self) -> str:
         status = _COUPLING_BITS[self._tracking] << 2 if self._model.channels == 2 else self._four_wire << 5
         for index, output in enumerate(self.outputs):
-            status |= (output.in_constant_current | output.on << 4) << index
+            status |= (output.in_constant_current | output.on << 4 | self.timers[index] << 6) << index
         return f"0x{status:X}"
 
     @command("OVP")

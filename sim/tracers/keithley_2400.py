@@ -10,7 +10,7 @@ import numpy as np
 from ..framing import Framer, LineFramer
 from ..scpi import ScpiError, boolean, choice, command, integer, number
 from .quantities import CURR, OTHER, OVERRANGE, VOLT, Envelope, for_both, sense_function
-from .source_meter import OVERFLOW, Sample, SourceMeter
+from .source_meter import Sample, SourceMeter
 
 _AMPS = (1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1.0)
 _ELEMENTS = ("VOLT", "CURR", "RES", "TIME", "STAT")
@@ -61,6 +61,8 @@ class Keithley2400(SourceMeter):
     break_message = _BREAK
     off_limit_share = 0.005
     too_hot = (810, "OUTPUT blocked by over temperature")
+
+    overflow = 9.91e37  # page 7-2 of its manual; other pages give 9.9e37
 
     def identity(self) -> str:
         return f"KEITHLEY INSTRUMENTS INC.,MODEL {self.model},SIMULATED,C30   Mar 17 2006 09:29:29/A02  /K/J"
@@ -263,11 +265,11 @@ class Keithley2400(SourceMeter):
         fields = dict.fromkeys(_ELEMENTS, _NOT_MEASURED) | {self.function: sample.level, "TIME": sample.time_s}
         fields |= {name: value for name, value in sample.read.items() if name in self._measured}
         if "RES" in self._measured:
-            fields["RES"] = sample.read[VOLT] / sample.read[CURR] if sample.read[CURR] else OVERFLOW
+            fields["RES"] = sample.read[VOLT] / sample.read[CURR] if sample.read[CURR] else self.overflow
         sense = self.settings[OTHER[self.function]]
         by_range = not sense.sense_auto and sense.sense_range * OVERRANGE < sense.limit
         bits = {
-            0: OVERFLOW in (fields[VOLT], fields[CURR]),
+            0: any(sample.read[name] == self.overflow for name in (VOLT, CURR) if name in self._measured),
             2: self.terminals() == "FRON",
             3: sample.limited and not by_range,
             11: VOLT in self._measured,

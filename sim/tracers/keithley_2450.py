@@ -14,6 +14,7 @@ _BUFFERS = ("defbuffer1", "defbuffer2")
 _BUFFER_SIZE = 100_000
 _MOST_SWEPT = 20_000  # the simulator's own limit; the instrument sweeps a million points, or without end
 _MAX_ELEMENTS = 14
+_INTERLOCKED_VOLTS = 37.0
 _AUTO_DELAY_S = 0.003  # guessed
 _LIMIT_BIT, _OUTPUT_BIT = 32, 128  # of SOURSTAT; guessed
 
@@ -41,6 +42,19 @@ class Keithley2450(SourceMeter):
     models = tuple(envelopes)
     off_limit_share = 0.1
     too_hot = (-200, "Execution error")  # guessed
+    interlock_closed = True
+
+    @property
+    def envelope(self) -> Envelope:
+        """With the interlock open there is no top range."""
+        whole = self.envelopes[self.model]
+        if self.interlock_closed:
+            return whole
+        return Envelope({**whole.ranges, VOLT: whole.ranges[VOLT][:-1]}, whole.corners[:-1])
+
+    @property
+    def clamp_volts(self) -> float:
+        return super().clamp_volts if self.interlock_closed else _INTERLOCKED_VOLTS
 
     def identity(self) -> str:
         return f"KEITHLEY INSTRUMENTS,MODEL {self.model},SIMULATED,1.7.16a"
@@ -60,6 +74,11 @@ class Keithley2450(SourceMeter):
 
     def text(self, value: float) -> str:
         return f"{value:.{(self._digits or 7) - 1}E}"
+
+    @command("OUTPut:INTerlock:TRIPped?")
+    def _get_interlock(self) -> str:
+        """Despite the name, 1 says that it is closed."""
+        return str(int(self.interlock_closed))
 
     @command("*LANG?")
     def _language(self) -> str:

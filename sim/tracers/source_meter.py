@@ -19,6 +19,7 @@ _LINE_CYCLE_S = 0.02
 _CONVERSION_S = 0.001
 _RELAY_S = 0.015
 _COOLING_S = 10.0
+_CLAMP = 1.06  # of the highest range; guessed
 
 
 class Sample(NamedTuple):
@@ -32,11 +33,17 @@ class SourceMeter(SimulatedTracer, ScpiInstrument):
     envelopes: ClassVar[dict[str, Envelope]]
     off_limit_share: ClassVar[float]  # of the range, in the NORMal and GUARd off states
     too_hot: ClassVar[tuple[int, str]]
+    overflow: ClassVar[float] = OVERFLOW
     _hot_until_s = -math.inf
 
     @property
     def envelope(self) -> Envelope:
         return self.envelopes[self.model]
+
+    @property
+    def clamp_volts(self) -> float:
+        """The output stage cannot follow a device above this, and takes its current whatever the limit."""
+        return _CLAMP * self.envelope.ranges[VOLT][-1]
 
     @property
     def output_on(self) -> bool:
@@ -89,7 +96,7 @@ class SourceMeter(SimulatedTracer, ScpiInstrument):
                 sense.sense_range = self.envelope.range_for(quantity, true)
             size = source_range if quantity == self.function else sense.sense_range
             value = Meter(1e-6 * size, 1e-5 * size / nplc**0.5, 5e-5).read(true, self.noise)
-            read[quantity] = value if abs(true) <= size * 1.055 else OVERFLOW
+            read[quantity] = value if abs(true) <= size * 1.055 else self.overflow
         return Sample(read, level, self.limited, self.now - self._started_s)
 
     def ranged(self, levels: list[float], ranging: str) -> list[tuple[float, float]]:
@@ -118,6 +125,9 @@ class SourceMeter(SimulatedTracer, ScpiInstrument):
         limit = self.limit_on(source_range)
         volts, amps = self.apply(force_voltage(level, limit) if self.function == VOLT else force_current(-level, limit))
         self.limited = abs(amps if self.function == VOLT else volts) >= limit * (1 - 1e-9)
+        if volts > self.clamp_volts:
+            volts, amps = self.apply(force_voltage(self.clamp_volts, math.inf))
+            self.misuse.add("the device's voltage was beyond its range, where no current limit holds")
         if self.function == CURR and self.limited and volts > 0 and amps > max(-level, 0.0):
             self.misuse.add("the device's voltage was above the limit of the current source")
         if not any(abs(volts) <= v * 1.055 and abs(amps) <= i * 1.055 for v, i in self.envelope.corners):

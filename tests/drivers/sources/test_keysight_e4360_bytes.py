@@ -43,18 +43,21 @@ def test_a_whole_run_on_the_second_output(script):
         checked(b"OUTP OFF,(@2);:OUTP:PROT:CLE (@2)"),
         no_offsets + b"\n",
         EMPTY_QUEUE,
-        *table(b"PVEMU2A", b"MEM:TABL:VOLT 0,0.05,0.1,(@2);:MEM:TABL:CURR 0.002,0.001,0,(@2)"),
+        *(b"CURR:MODE FIX,(@2)\n", EMPTY_QUEUE, b"CURR:MODE:DTAB 256,(@2)\n", EMPTY_QUEUE),
+        *table(b"PVEMU2A", b"MEM:TABL:VOLT 0,5.200,6.500,(@2);:MEM:TABL:CURR 0.250,0.200,0,(@2)"),
         checked(b"CURR:MODE TABL,(@2)"),
         checked(no_offsets),
         checked(b"VOLT:PROT 60.000,(@2)"),
         checked(b"CURR:PROT:LEV 4.400,(@2)"),
+        *table(b"PVEMU2B", b"MEM:TABL:VOLT 0,1.950,6.500,(@2);:MEM:TABL:CURR 0.250,0.075,0,(@2)"),  # under the line
+        *table(b"PVEMU2A", b"MEM:TABL:VOLT 0,0.05,0.1,(@2);:MEM:TABL:CURR 0.002,0.001,0,(@2)"),  # night
         *table(b"PVEMU2B"),
         checked(b"OUTP ON,(@2)"),
     )
     source.configure(Protection(60, 4.4))
     source.load(CURVE)
     source.set_output(True)
-    assert script.sent_at[-1] - script.sent_at[-2] == pytest.approx(0.35)  # the guide's update time
+    assert script.sent_at[-1] - script.sent_at[-2] == pytest.approx(0.03)  # the guide's update time
     script.expect(
         *table(b"PVEMU2A"),
         (b"MEAS:VOLT? (@2);:FETC:CURR? (@2);:OUTP? (@2);:STAT:QUES:COND? (@2)\n", b"+5.0E+01;+3.0E+00;1;+2\n"),

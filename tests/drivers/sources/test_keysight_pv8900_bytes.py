@@ -38,6 +38,11 @@ SET_LENGTH = b"SENS:SWE:NPLC 0.1\n"
 MEASURING = [(b"MEAS:POW?\n", ZERO), (b"MEAS:VOLT?\n", ZERO)]
 PROBES_BEFORE_COUNTER = [SET_LENGTH, EMPTY_QUEUE, *MEASURING, (b"FETC:CURR?\n", ZERO), (b"FETC:POW?\n", ZERO)]
 PROBES = [*PROBES_BEFORE_COUNTER, (b"FETC:WHO?\n", b"+7.100000E+03\n"), b"SENS:WHO:RES\n", EMPTY_QUEUE]
+SECOND_STATUS = (b"STAT:QUES2:COND?\n", b"+0\n")
+NIGHT = [
+    (b"SAS:TABL:SEL?\n", b"+2\n"),
+    checked(b"SAS:TABL1:VOLT 0,0.05,0.1;:SAS:TABL1:CURR 0.002,0.001,0;:SAS:TABL:ACT 1"),
+]
 
 
 def unknown(query, identity=PV8922A):
@@ -46,7 +51,7 @@ def unknown(query, identity=PV8922A):
 
 def configure(script, probes):
     source = script.attach("keysight-pv8900", PV8922A, watchdog=0)
-    script.expect(EMPTY_QUEUE, *entering(b"TABL"), *probes, checked(b"SAS:SCAL:VOLT 100"))
+    script.expect(EMPTY_QUEUE, *entering(b"TABL"), *probes, SECOND_STATUS, checked(b"SAS:SCAL:VOLT 100"), *NIGHT)
     source.configure(Protection(132, 22))
     return source
 
@@ -62,14 +67,15 @@ def test_a_whole_run(script, source):
         EMPTY_QUEUE,
         *entering(b"TABL"),
         *PROBES,
+        SECOND_STATUS,
         checked(b"SAS:SCAL:VOLT 100"),
+        *NIGHT,
         checked(b"OUTP:PROT:WDOG:DEL 3;:OUTP:PROT:WDOG ON"),
-        (b"SAS:TABL:SEL?\n", b"+1\n"),
         table(2),
         checked(b"OUTP:STAT 1"),
         (
-            b"MEAS:VOLT?;:FETC:CURR?;:OUTP:STAT?;:STAT:QUES:COND?;:FETC:POW?;:FETC:WHO?\n",
-            b"+1.000000E+02;+1.500000E+01;1;+0;+1.499000E+03;+2.500000E-01\n",
+            b"MEAS:VOLT?;:FETC:CURR?;:OUTP:STAT?;:STAT:QUES:COND?;:FETC:POW?;:FETC:WHO?;:STAT:QUES2:COND?\n",
+            b"+1.000000E+02;+1.500000E+01;1;+0;+1.499000E+03;+2.500000E-01;+2\n",
         ),
         (b"MEAS:POW?;:FETC:WHO?\n", b"+1.498000E+03;+5.000000E-01\n"),
         table(1),
@@ -130,7 +136,8 @@ def test_a_unit_with_no_refinement_at_all_gives_voltage_times_current_and_is_slo
 def test_a_dead_link_is_not_taken_for_a_missing_command(script):
     with pytest.raises(LinkError, match="stopped answering"):
         configure(script, [SET_LENGTH, EMPTY_QUEUE, b"MEAS:POW?\n", b"*IDN?\n"])
-    assert script.steps.pop() == checked(b"SAS:SCAL:VOLT 100")
+    assert script.steps[0] == SECOND_STATUS
+    script.steps.clear()
 
 
 @pytest.mark.parametrize("code", [b"+315", b"-315"])
@@ -142,7 +149,7 @@ def test_a_refused_table_is_an_error_in_the_instruments_words(script, source, co
 
 
 def test_after_a_lost_answer_it_asks_which_slot_runs(script, source):
-    script.expect((b"SAS:TABL:SEL?\n", b"+1\n"), EMPTY_QUEUE, table(2, None))
+    script.expect((b"SAS:TABL:SEL?\n", b"+1\n"), EMPTY_QUEUE, table(2, None), EMPTY_QUEUE)
     with pytest.raises(LinkError):
         source.load(CURVE)
     script.expect(PV8922A, (b"SAS:TABL:SEL?\n", b"+2\n"), EMPTY_QUEUE, table(1))
@@ -177,6 +184,7 @@ def test_an_n8900apv_gets_four_parameters_on_one_line(script):
         EMPTY_QUEUE,
         *entering(b"CURV"),
         *PROBES,
+        SECOND_STATUS,
         b"SAS:SCAL:VOLT 100\n",
         EMPTY_QUEUE,
         b"SAS:CURV:SHAP SPAC\n",

@@ -87,6 +87,6 @@ def test_the_slow_velleman_gets_its_pause(script):
 
 
 def test_an_unknown_model_needs_its_ratings(script):
-    identity = (b"*IDN?", b"KORAD KA3003P V2.0")
+    identity = (b"*IDN?", b"KORAD KA1234P V2.0")
     with pytest.raises(InputError, match="rated_voltage"):
         script.attach("korad", identity, identity)

@@ -16,11 +16,14 @@ class TestRigolDp800:
     def test_a_whole_run_that_finds_an_old_trip(self, script):
         supply, no_error = self.attach(script), self.EMPTY_QUEUE
         script.expect(
-            *(no_error, b":APPL CH2,0.00,0.000\n", no_error),
-            *(b":INST:NSEL 2\n", no_error),
-            *(b":OUTP:OVP:VAL CH2,33.000\n", b":OUTP:OVP ON\n", no_error),
-            *(b":OUTP:OCP:VAL 2.200\n", b":OUTP:OCP:STAT ON\n", no_error),
-            *((self.STATUS, b"4\n"), b":OUTP:OVP:CLEAR CH2\n", no_error),
+            *(no_error, (b":OUTP:TRAC? CH1\n", b"OFF\n"), (b":OUTP:TRAC? CH2\n", b"OFF\n")),
+            (b":SYST:ONOFFS?\n", b"OFF\n"),
+            *(b":INST:NSEL 2\n", no_error, (b":TIME?\n", b"OFF\n"), (b":DELAY?\n", b"OFF\n")),
+            *(b":APPL CH2,0.00,0.000\n", no_error),
+            *(b":OUTP:OVP:VAL CH2,33.000\n", b":OUTP:OVP CH2,ON\n", no_error),
+            *(b":OUTP:OCP:VAL CH2,2.200\n", b":OUTP:OCP CH2,ON\n", no_error),
+            *((b":OUTP:OVP:QUES? CH2\n", b"YES\n"), (b":OUTP:OCP:QUES? CH2\n", b"NO\n")),
+            *(b":OUTP:OVP:CLEAR CH2\n", no_error, (self.STATUS, b"0\n")),
             *(b":APPL CH2,21.59,1.919\n", no_error),
             *(b":OUTP CH2,ON\n", no_error),
             *((b":MEAS:ALL? CH2\n", b"2.0000,0.0500,0.100\n"), (self.STATUS, b"1\n")),
@@ -36,12 +39,18 @@ class TestRigolDp800:
         assert not supply.output_is_on()
 
     @pytest.mark.parametrize(
-        ("status", "meaning"),
-        [(2, (True, "cv", None)), (3, (True, None, None)), (8, (False, None, "over-current protection"))],
+        ("status", "state", "meaning"),
+        [
+            (2, None, (True, "cv", None)),
+            (0, b"ON\n", (True, None, None)),
+            (8, b"OFF\n", (False, None, "over-current protection")),
+        ],
     )
-    def test_the_status_bits(self, script, status, meaning):
+    def test_the_status_bits(self, script, status, state, meaning):
         supply = self.attach(script)
         script.expect((b":MEAS:ALL? CH2\n", b"0,0,0\n"), (self.STATUS, b"%d\n" % status))
+        if state:
+            script.expect((b":OUTP? CH2\n", state))
         assert supply.measure()[2:5] == meaning
 
     def test_an_error_text_may_hold_a_semicolon(self, script):
