@@ -188,7 +188,7 @@ class ScpiInstrument(Instrument):
             return None
 
     def ask_if_known(self, query: str, parse: Callable[[str], T]) -> T | None:
-        """Like `probe`, where safety rests on the answer: None only if the error queue shows the query to be refused."""
+        """Like `probe`, where safety rests on the answer: None only if the error queue shows a refusal."""
         self.channel.settle()
         if not self._queue_is_clean:
             self.clear_errors()

@@ -19,6 +19,7 @@ from ...drivers.links import open_link, parse_address
 from ...drivers.lock import Place, lock_address, lock_identity
 from ...drivers.registry import find_driver
 from ...drivers.shared_link import SharedLink, SharedOutput
+from ...drivers.transcript import record_calls
 from ...drivers.wire_log import WireLog
 from ...emulator.clock import Clock, VirtualClock, WallClock
 from ...emulator.control.life import Guard
@@ -67,11 +68,11 @@ class Connection:
         self.warnings: tuple[str, ...] = ()
         if not driver.matches(identity):
             self.warnings = (f"The driver {driver.name} was not written for {identity}.",)
+        self._places, self._options = places, options
         self.guards_word = _guards_word(places)  # what the guard of an earlier run said last, if anything
         if self.guards_word:
             self.warnings += (self.guards_word,)
-            for place in places:
-                place.write_note("")
+            self.forget_guards_word()
         self._orders = resource and Orders(
             resource,
             driver.name,
@@ -103,6 +104,15 @@ class Connection:
             if not isinstance(self._shared.guard, GuardProcess):
                 self._shared.guard = self._new_guard(folder)
         return self._own_output
+
+    def forget_guards_word(self) -> None:
+        """The user has heard it, so the next command need not repeat it."""
+        for place in self._places:
+            place.write_note("")
+
+    def record_calls(self) -> None:
+        """From now on the wire log can be replayed as a test of the driver."""
+        record_calls(getattr(self.instrument, "supply", self.instrument), self.channel, self._driver, self._options)
 
     def is_at(self, resource: str) -> bool:
         return bool(self._orders and parse_address(self._orders.resource).place() == parse_address(resource).place())

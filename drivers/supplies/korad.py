@@ -148,6 +148,8 @@ def _first_identity(channel: Channel) -> str:
         channel.write("")
         channel.drain(channel.framing.gap_s)  # the answer to the question that this has ended
         identity = _ask_identity(channel)
+        if not re.match(_MAKERS, identity, re.IGNORECASE):  # any SCPI instrument answers this question
+            raise LinkError(f"{excerpt(identity)} is not a Korad's identity")
     except LinkError:
         channel.framing = plain
         raise

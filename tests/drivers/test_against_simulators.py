@@ -111,7 +111,7 @@ def test_the_declared_period_is_enough_for_an_update(small_module, name):
 def test_every_curve_that_a_driver_lets_through_is_accepted_and_scored_by_its_true_peak(name):
     module = fit_datasheet(Datasheet(voc=32.9, isc=8.21, vmp=26.3, imp=7.61, cells=54))
     tolerance = 0.02 if "chroma" in name else 0.001  # Chroma's shape is a guess on both sides, as the run's note says
-    step_a = 8.5 / 4096 if "e4360" in name else 0  # its guide gives it 12 bits of current
+    step_a = 8.5 / 256 if "e4360" in name else 0  # its guide gives its fast mode 8 bits of current
     with connect(f"sim:{name}", load="open") as link:
         switch_on(link, module.curve(1000, -20))
         for irradiance in (1e-17, 1e-3, 0.1, 1, 7, 50, 400, 1000, 0):

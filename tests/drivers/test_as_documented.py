@@ -140,8 +140,9 @@ class TestKeysightE4360:
 
     def test_unforeseen_shade_is_refused_unsent(self, module):
         with running("keysight-e4360:+strict", steady(module), steady(module)) as (run, _):
+            shaded = Array(module, shade=(1, 0.2, 0.2)).curve()
             with pytest.raises(InputError, match="line from Isc to Voc"):
-                run.source.plan(Array(module, shade=(1, 0.2, 0.2)).curve())
+                run.source.plan(shaded)
 
 
 class TestKorad:
@@ -269,7 +270,7 @@ class TestSourceMeters:
 
     def test_a_voc_beyond_the_range_is_not_held_by_the_limit_and_is_let_go_at_once(self):
         with self.tracer("keithley-2400:2401", 38, dwell=30) as link:
-            with pytest.raises(SafetyStop, match="above the 21 V.*may have been harmed"):
+            with pytest.raises(SafetyStop, match=r"above the 21 V.*may have been harmed"):
                 link.tracer.sweep()
             assert link.simulated.misuse and link.simulated.input_open
             assert link.clock.now() < 2

@@ -69,7 +69,7 @@ class TestCheck:
             made.links.append(connect(*arguments, faults=made.faults, **options))
             return made.links[-1]
 
-        monkeypatch.setattr("pvemu.app.cli.commands.instruments.connect", watched)
+        monkeypatch.setattr("pvemu.app.cli.commands.instruments_check.connect", watched)
         return made
 
     @pytest.mark.parametrize("name", SOURCE_NAMES + TRACER_NAMES)
