@@ -30,7 +30,8 @@ def test_a_live_check_replays(transcript, name):
 
 
 @pytest.mark.parametrize(
-    "arguments", [*([f"sim:{name}"] for name in TRACER_NAMES + METER_NAMES), ["sim:rigol-dp800", "--driver", SUPPLY_FILE]]
+    "arguments",
+    [*([f"sim:{name}"] for name in TRACER_NAMES + METER_NAMES), ["sim:rigol-dp800", "--driver", SUPPLY_FILE]],
 )
 def test_a_check_with_the_output_off_replays(transcript, arguments):
     assert replay(transcript(*arguments)) >= 3

@@ -92,9 +92,9 @@ def repeat(instrument, call, recorded, link):
             action(*arguments)
         return
     result, expected = json.loads(as_json(action(*arguments))), json.loads(recorded.removeprefix(RESULT))
-    if isinstance(expected, list):  # a later version may add fields
-        assert result[: len(expected)] == pytest.approx(expected), where
-    else:
+    if not isinstance(expected, list):
         assert result == expected, where
+    elif hasattr(instrument, name):  # what a titled step returns may hold the time
+        assert result[: len(expected)] == pytest.approx(expected), where  # a later version may add fields
     link.skip_remarks()
     assert not link.events, f"{where} leaves out {link.events[0][2]!r}"
