@@ -34,8 +34,10 @@ class Drive:
 class Controller(Protocol):
     """A controller as a plant needs it."""
 
-    control: Callable[[Sensors], object]
     is_a_tracker: bool  # it perturbs at every call, and its readings are free of ripple
+
+    @property
+    def control(self) -> Callable[[Sensors], object]: ...
 
     def power_up(self) -> None: ...
 
