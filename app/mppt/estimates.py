@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ...emulator.control.uncertainty import SAMPLING, Estimate, combined, longer_s
+from ...emulator.control.uncertainty import SAMPLING, TIMING, Estimate, combined, longer_s
 from ..bench.record import Verdict
 
 _LONGEST_SUGGESTED = 100  # times the present measuring time
@@ -38,4 +38,5 @@ def remedy(estimate: Estimate, mark: float) -> str:
     if estimate.uncertainty <= _FINEST_WORTH_SEEKING:
         return "The controller is at the mark itself, with no margin either way."
     cause = max(parts, key=parts.__getitem__)
-    return f"More time will not settle it, and its largest part is {cause}. Add a power meter, or use another source."
+    advice = "Use another meter or source" if TIMING in parts else "Add a power meter, or use another source"
+    return f"More time will not settle it, and its largest part is {cause}. {advice}."

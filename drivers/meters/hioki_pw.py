@@ -14,13 +14,13 @@ from ..driver import Driver, Options
 from .meter import MeterInstrument
 
 _FUNCTIONS = ("U", "I", "P", "WP")
-_NUMBER = re.compile(r"[+-]\d+\.\d+E\+[036]", re.ASCII)
 _MARK = re.compile(r"[+-]\d+\.\d+E\+9", re.ASCII)  # over-range, a scaling error or no data: all look like numbers
 _OWN_RANGES = "The meter's ranges are left as they are. Use fixed ones that hold the peaks, or its total is wrong."
 _STATE_AND_TIMER = re.compile(r"(\d{4,5}),(\d\d)[;,](?:START|STOP|RESET)", re.ASCII)
 
 
 class HiokiPW(MeterInstrument):
+    number_form = re.compile(r"[+-]\d{1,6}\.\d{1,6}E\+[036]", re.ASCII)
     update_s = 0.2
 
     def __init__(self, channel: Channel, identity: str, options: Options) -> None:
@@ -67,11 +67,6 @@ class HiokiPW(MeterInstrument):
             return MeterReading(channels, 3600 * hours + 60 * minutes + seconds, is_integrating)
 
         return self.channel.query(f":MEAS? {','.join(items)},TIME", parse)
-
-    def value(self, text: str) -> float | None:
-        if not (self.is_mark(text) or _NUMBER.fullmatch(text.strip())):
-            raise LinkError(f"{excerpt(text)} is not one of this meter's numbers")
-        return super().value(text)
 
     def is_mark(self, text: str) -> bool:
         return _MARK.fullmatch(text.strip()) is not None

@@ -1,12 +1,15 @@
 """What the drivers of power meters share."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from typing import ClassVar
 
 from ...emulator.control.meter import Instant, MeterChannel, PowerMeter
-from ...emulator.errors import InstrumentError
+from ...emulator.errors import InstrumentError, LinkError
 from .. import scpi
+from ..channel import excerpt
 from ..driver import Instrument
 
 _CONFIRMED_WITHIN_S = 1.0
@@ -15,6 +18,8 @@ _ASK_EVERY_S = 0.01
 
 class MeterInstrument(Instrument, PowerMeter):
     """A subclass names the marks that its meter sends in place of numbers."""
+
+    number_form: ClassVar[re.Pattern[str]]
 
     @abstractmethod
     def state(self) -> str:
@@ -59,12 +64,16 @@ class MeterInstrument(Instrument, PowerMeter):
         return Instant(sent_s + half_s, half_s)
 
     def value(self, text: str) -> float | None:
-        return None if self.is_mark(text) else scpi.number(text)
+        if self.is_mark(text):
+            return None
+        if not self.number_form.fullmatch(text.strip()):
+            raise LinkError(f"{excerpt(text)} is not one of this meter's numbers")
+        return scpi.number(text)
 
     def channel_from(self, texts: Sequence[str], is_flagged: bool = False) -> MeterChannel:
         """From readings that end with the power and the energy."""
         *_, power, energy_Wh = map(self.value, texts)
-        step_Wh = 0.0 if energy_Wh is None else float(f"1e{min(int(Decimal(texts[-1]).as_tuple().exponent), 37)}")
+        step_Wh = 0.0 if energy_Wh is None else float(f"1e{Decimal(texts[-1]).as_tuple().exponent}")
         return MeterChannel(power, energy_Wh, step_Wh, is_flagged or any(map(self.is_over_range, texts)))
 
     def _expect_idle(self) -> None:

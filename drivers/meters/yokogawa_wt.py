@@ -26,6 +26,7 @@ _EXPERIMENTAL = "Support for this model of meter is experimental: its commands a
 
 class YokogawaWT(MeterInstrument, scpi.ScpiInstrument):
     error_query = ":STAT:ERR?"
+    number_form = re.compile(r"[+-]?\d{1,8}(\.\d{0,8})?(E[+-](0?\d|1[0-2]))?", re.ASCII)
     shortest_s = 0.25  # a command that comes sooner after a start may fail
 
     def __init__(self, channel: Channel, identity: str, options: Options) -> None:

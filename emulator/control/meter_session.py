@@ -112,6 +112,7 @@ class MeterSession:
             try:
                 self.meter.recover()
                 self._configure()  # it may have been switched off and on
+                self._is_ready = True
             except InstrumentError as error:
                 window.fail(str(error))
 

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 from .meter_session import Window
 from .score import Score
-from .uncertainty import ACCURACY, CURVE, RESOLUTION, combined
-
-TIMING = "timing"
+from .uncertainty import ACCURACY, CURVE, RESOLUTION, TIMING, combined
 
 _AGREEMENT = 5e-4  # of the energy on offer, beyond both uncertainties: the source's own is only one of 95 %
 _CLOCKS_AGREE_S, _CLOCKS_AGREE_SHARE = 0.25, 1e-3

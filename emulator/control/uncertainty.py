@@ -9,6 +9,7 @@ RESOLUTION = "resolution"
 CURVE = "curve"
 ACCURACY = "accuracy"
 RIPPLE = "ripple"
+TIMING = "timing"  # of a power meter's start and stop, so its share falls in proportion to the time
 
 
 class Estimate(NamedTuple):
@@ -25,8 +26,12 @@ def combined(parts: Mapping[str, float]) -> float:
 
 def longer_s(parts: Mapping[str, float], duration_s: float, wanted: float) -> float | None:
     """How much longer than `duration_s` to measure for an uncertainty of `wanted`. None if no time is enough."""
-    sampling = parts.get(SAMPLING, 0.0)
-    room = wanted**2 - sum(part**2 for cause, part in parts.items() if cause != SAMPLING)
-    if sampling**2 <= room:
+    sampling, timing = parts.get(SAMPLING, 0.0), parts.get(TIMING, 0.0)
+    room = wanted**2 - sum(part**2 for cause, part in parts.items() if cause not in (SAMPLING, TIMING))
+    if sampling**2 + timing**2 <= room:
         return 0.0
-    return duration_s * (sampling**2 / room - 1) if room > 0 else None
+    if room <= 0:
+        return None
+    # k times as long leaves sampling^2 / k + timing^2 / k^2, which must fit the room.
+    times = (sampling**2 + math.sqrt(sampling**4 + 4 * room * timing**2)) / (2 * room)
+    return duration_s * (times - 1)

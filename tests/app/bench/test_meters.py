@@ -116,6 +116,12 @@ def test_a_stage_shorter_than_the_meter_allows_is_still_right():
     assert score.as_measured.mppt_efficiency == pytest.approx(score.mppt_efficiency, abs=0.02)
 
 
+def test_the_time_that_is_advised_reaches_the_uncertainty():
+    short = scored(seconds=5, meter="sim:hioki-pw").from_readings
+    longer = scored(seconds=5 + short.longer_s(0.03 * POINTS), meter="sim:hioki-pw")
+    assert longer.as_measured.uncertainty == pytest.approx(0.03 * POINTS, rel=0.05)
+
+
 def test_flags_are_laid_over_the_bench_file_key_by_key(cli, tmp_path):
     (tmp_path / "bench.toml").write_text(
         'source = "sim"\nplant = "buck"\nmeter = "sim:hioki-pw"\n[meter_set]\ninput = 3'

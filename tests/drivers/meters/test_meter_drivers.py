@@ -63,6 +63,7 @@ def test_marks_are_never_numbers(name, values, expected):
     [
         ("yokogawa-wt", "1,1,1,nan,5"),
         ("yokogawa-wt", "1,1,1,1E+99,5"),
+        ("yokogawa-wt", "1,1,1,1E-320,5"),
         ("yokogawa-wt", "1,1,1,1"),
         ("hioki-pw", "+1.0E+0;+1.0E+0;+1.0E+0;+9999.9E+99;00000,00,09"),
         ("hioki-pw", "+1.0E+0;+1.0E+0;+1.0E+0;+7777.77;00000,00,09"),
