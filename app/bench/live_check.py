@@ -173,24 +173,27 @@ class LiveCheck:
     # Timing
 
     def _reading_time(self) -> tuple[Verdict, str, str]:
-        took_s, most_s = self._cycle_s(ConstantProfile()), self._slowest_cycle_s
-        return _verdict(took_s <= most_s), f"{took_s * 1000:.0f} ms", f"at most {most_s * 1000:.0f} ms"
+        (usual_s, best_s), most_s = self._cycle_s(ConstantProfile()), self._slowest_cycle_s
+        found = f"{usual_s * 1000:.0f} ms, at best {best_s * 1000:.0f}"
+        return _verdict(best_s <= most_s), found, f"at best {most_s * 1000:.0f} ms or less"
 
     def _update_rate(self) -> tuple[Verdict, str, str]:
-        took_s, most_s = self._cycle_s(_Flicker()), self._slowest_cycle_s
-        expected = f"about {1 / self._run.source.spec.min_period_s:.3g}, and at least {1 / most_s:.2g}"
-        return _verdict(took_s <= most_s), f"{1 / took_s:.3g} a second", expected
+        (usual_s, best_s), most_s = self._cycle_s(_Flicker()), self._slowest_cycle_s
+        expected = f"about {1 / self._run.source.spec.min_period_s:.3g}; at best {1 / most_s:.2g} or more"
+        return _verdict(best_s <= most_s), f"{1 / usual_s:.3g} a second, at best {1 / best_s:.3g}", expected
 
-    def _cycle_s(self, profile: Profile) -> float:
-        """The usual time from one reading to the next, with the loop running flat out."""
+    def _cycle_s(self, profile: Profile) -> tuple[float, float]:
+        """From one reading to the next, flat out: the median, and the best, which a busy computer does not spoil."""
         clock, read_at = self._run.connection.clock, list[float]()
 
         def has_enough() -> bool:
             read_at.append(clock.now())
-            return len(read_at) > _TIMED_UPDATES
+            return len(read_at) > _TIMED_UPDATES + 2
 
         self._play(Stage(self._full, profile, _FLAT_OUT_S), has_enough)
-        return max(median(later - earlier for earlier, later in pairwise(read_at)), _FLAT_OUT_S)
+        # The first two find the source rested, and need not wait for an earlier setting.
+        cycles_s = [max(later - earlier, _FLAT_OUT_S) for earlier, later in pairwise(read_at[2:])]
+        return median(cycles_s), min(cycles_s)
 
     @property
     def _slowest_cycle_s(self) -> float:

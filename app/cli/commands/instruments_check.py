@@ -4,7 +4,7 @@ import math
 import platform
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import datetime
@@ -124,7 +124,12 @@ def _check_off(link: Connection, results: _Results) -> None:
 def _check_live(settings: Settings, ohms: float, view: TerminalView, folder: Path, results: _Results) -> None:
     if is_simulated(settings.source):
         settings = replace(settings, load=f"resistor:{ohms}" if math.isfinite(ohms) else "open")
-    run = Run(settings, tell=lambda notes, _: view.tell(notes))  # a run's warnings are about a score; this has none
+
+    def tell(notes: Iterable[str], _warnings: Iterable[str]) -> None:
+        if not run.life.has_ended:  # its warnings and its last notes are about a score, and this run has none
+            view.tell(notes)
+
+    run = Run(settings, tell=tell)
     if run.is_ideal:
         raise InputError("sim:ideal stands for no instrument, so there is nothing to check. Try sim.")
     try:

@@ -11,11 +11,12 @@ from pyvisa_py.sessions import Session
 from pvemu.app.bench.connect import connect
 from pvemu.emulator import WallClock
 from pvemu.sim import SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, serve_tcp
+from pvemu.sim.registry import METER_NAMES
 
 
 def test_the_list_has_a_driver_for_each_simulator_and_claims_no_hardware(cli):
     drivers = cli("instruments", "list", "--json").json["drivers"]
-    assert [driver["name"] for driver in drivers] == [*SOURCE_NAMES, *TRACER_NAMES]
+    assert sorted(driver["name"] for driver in drivers) == sorted([*SOURCE_NAMES, *TRACER_NAMES, *METER_NAMES])
     assert all(driver["evidence"] and driver["tried_on_hardware"] is False for driver in drivers)
     assert "None of pvemu's drivers has been tried on hardware" in cli("instruments").stdout
     assert "address" in cli("instruments", "list", "tdk-genesys").stdout
