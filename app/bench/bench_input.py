@@ -88,8 +88,9 @@ class Feed:
             self._serve_jobs()
         except BaseException as error:
             rig.fail(self.run, error)
-        with suppress(BaseException):  # the rig keeps it, and the caller's thread raises it
-            rig.finish()
+        for finish in (self.run.finish, rig.finish):  # its own output waits for no other
+            with suppress(BaseException):  # the rig keeps it, and the caller's thread raises it
+                finish()
 
     def _serve_jobs(self) -> None:
         life, loop = self.run.life, self.run.loop

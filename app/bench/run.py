@@ -30,7 +30,7 @@ from .device import on_its_plant, size_sensors, witnesses_of
 from .folder import RunFolder
 from .monitoring.monitoring import Monitoring
 from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
-from .record import Figures, Instrument, Outcome, RunRecord, Whereabouts, timestamp
+from .record import Figures, Instrument, Outcome, RunRecord, timestamp
 from .remarks import remarks_on
 from .settings import Settings
 from .signals import stop_all, stop_on_signals
@@ -151,11 +151,6 @@ class Run:
     def speed(self) -> float:
         """Profile seconds per second of the bench's clock. A simulated bench speeds up as a whole instead."""
         return 1.0 if self.in_process else float(self.settings.speed or 1.0)
-
-    @property
-    def whereabouts(self) -> Whereabouts:
-        assert self.folder is not None
-        return self.folder.whereabouts
 
     def hold_signals(self) -> None:
         """From here on nothing may cut the shutdown short. A signal is raised after it."""

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from ...emulator.control.metered_score import doubts_on_conversion
 from ...emulator.control.score import Score
@@ -76,7 +77,8 @@ def _total_row(rows: Mapping[str, RowResult], score: Score) -> RowResult:
     differing = [
         fact for fact in vars(RowFacts()) if any(vars(row)[fact] != vars(first)[fact] for row in rows.values())
     ]
-    total = replace(first, **vars(Figures.of(score)) | dict.fromkeys(differing))
+    changes: dict[str, Any] = vars(Figures.of(score)) | dict.fromkeys(differing)
+    total = replace(first, **changes)
     total.doubts = attributed({name: row.doubts for name, row in rows.items()})
     total.doubts += doubts_on_conversion(score)
     total.starts = total.start_W_m2 = total.stop_W_m2 = None
