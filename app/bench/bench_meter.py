@@ -28,9 +28,10 @@ if TYPE_CHECKING:
 Remark = Callable[[Iterable[str], Iterable[str]], None]  # takes notes and warnings
 
 _RANGES = {"voltage_range": "U", "current_range": "I"}
-_NO_ACCURACY = (
-    "The meter's accuracy is left out of the uncertainty. State it from its manual, as in --meter-set accuracy=0.2%."
-)
+_UNSTATED = {
+    "accuracy": "The meter's accuracy is left out of the uncertainty. State it, as in --meter-set accuracy=0.2%.",
+    "timing": "The meter's integrator is taken to start and stop at once. If it may lag, add --meter-set timing=0.2.",
+}
 _NO_OUTPUT = "The simulated load has no output for the meter. For conversion efficiency add a plant, as --plant buck."
 
 
@@ -83,7 +84,7 @@ class BenchMeter:
                 self._session: MeterSession = SimulatedSession(meter, connection.clock, inputs, output, source.clock)
             else:
                 self._session = MeterSession(meter, connection.clock, inputs, output, len(self._uses))
-                remark([_NO_ACCURACY] * (self._uses[0].accuracy is None), ())
+                remark([note for key, note in _UNSTATED.items() if key not in self._options], ())
             remark([_wiring_note(meter.identity, inputs, output)], connection.warnings)
             try:
                 yield
