@@ -18,6 +18,7 @@ _SOURCE_CLASSES = {
     "siglent-spd": "SiglentSPD",
     "korad": "Korad",
     "tdk-genesys": "TdkGenesys",
+    "riden": "Riden",
 }
 SOURCE_NAMES = tuple(_SOURCE_CLASSES)
 TRACER_NAMES = ("keithley-2400", "keithley-2450", "rigol-dl3000", "iv-swinger2")

@@ -1,4 +1,4 @@
-"""Fuzz the simulated sources: the SCPI parser, every command, and the two serial dialects.
+"""Fuzz the simulated sources: the SCPI parser, every command, and the serial dialects.
 
 python benchmarks/fuzz/scpi.py -max_total_time=180 -rss_limit_mb=2048
 """
@@ -19,6 +19,7 @@ if __name__ == "__main__":
         for source_name in SOURCE_NAMES:
             registry.instrument_class(source_name)
 
+from pvemu.drivers.modbus import request_frame
 from pvemu.emulator.clock import VirtualClock
 from pvemu.sim import SOURCE_NAMES, SimLink, create_instrument, registry
 
@@ -45,7 +46,10 @@ OPENINGS = {
     "siglent-spd": ("VOLT 5\nCURR 1\nOUTP CH1,ON",),
     "korad": ("OUT1",),
     "tdk-genesys": ("ADR 6\rPV 5\rPC 1\rOUT 1",),
+    "riden": ("",),  # its frames are few enough to switch it on by chance
 }
+MODBUS_REGISTERS = (0, 1, 8, 9, 9, 18, 18, 19, 20, 35, 54, 82, 83, 119, 256, 65535)
+MODBUS_WORDS = (0, 1, 1, 1, 2, 33, 126, 500, 6000, 65535)
 
 
 @cache
@@ -62,8 +66,19 @@ def headers(name: str) -> list[str]:
     return found
 
 
+def modbus_frame(choices: Iterator[int]) -> bytes:
+    """Its CRC is sound, or nothing would get past that."""
+    function, address, word = (
+        among[next(choices) % len(among)] for among in ((3, 6, 6, 6, 16, 4), MODBUS_REGISTERS, MODBUS_WORDS)
+    )
+    data = bytes([2 * word % 256, *islice(choices, 2 * word % 8)]) if function == 16 else b""
+    return request_frame(1, function, address, word, data=data)
+
+
 def message(name: str, choices: Iterator[int]) -> bytes:
     """Mostly real headers with parameters that may not suit them; now and then with raw bytes put in."""
+    if name == "riden":
+        return modbus_frame(choices)
     korad = name == "korad"
     header = headers(name)[next(choices) % len(headers(name))]
     count = (1, 1, 1, 0, 0, 2, 3)[next(choices) % 7]

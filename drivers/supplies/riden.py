@@ -5,6 +5,7 @@ hardware.
 """
 
 import math
+import struct
 from dataclasses import replace
 
 from ...emulator.errors import InstrumentError, LinkError
@@ -47,8 +48,8 @@ class Riden(Instrument, BenchSupply):
         self._at = at = model.registers
         baud = int(channel.answers_at_creation.get(_BAUD, options.integer("baud", at.baud, 50, 4_000_000)))
         _set_baud(channel, baud)
-        self._nameplate = self._modbus.read_holding(at.nameplate.start, len(at.nameplate))
         self._held: State = {}  # the setpoints that the supply is known to have
+        self._wanted: State = {}  # and those that it was last asked for
         self._stray_readings = 0  # in a row, with other setpoints than were sent
         self._is_switched_on = False  # by this driver
 
@@ -90,18 +91,22 @@ class Riden(Instrument, BenchSupply):
         # Even if unchanged: after a preset was recalled, these registers do not show the limits in force.
         self._modbus.write_register(at.ovp, limits[0])
         self._modbus.write_register(at.ocp, limits[1])
-        if self._modbus.read_holding(at.ovp, 2) != limits:
+        setup = self._read(at.setup)
+        if (setup[at.ovp], setup[at.ocp]) != limits:
             raise InstrumentError(
                 f"The supply did not take the protection levels of {limits[0] * model.voltage_step:g} V and "
                 f"{limits[1] * model.current_step:g} A. Check the limits in its menu."
             )
-        if self._modbus.read_holding(at.on_at_power_up)[0] and _ON_AT_POWER_UP not in self.spec.notes:
+        if setup[at.on_at_power_up] and _ON_AT_POWER_UP not in self.spec.notes:
             self.spec = replace(self.spec, notes=(*self.spec.notes, _ON_AT_POWER_UP))
 
     def _send_levels(self, volts: str, amps: str, before: tuple[str, str] | None) -> None:
-        if len(self._held) < 2:
+        self._wanted = wanted = {
+            self._at.set_voltage: round(float(volts) / self._model.voltage_step),
+            self._at.set_current: round(float(amps) / self._model.current_step),
+        }
+        if len(self._held) < len(wanted):
             self._read_state()
-        wanted = self._counts(volts, amps)
         for address in sorted(wanted, key=lambda address: wanted[address] > self._held[address]):  # falling first
             if wanted[address] != self._held[address]:
                 del self._held[address]  # unknown, should the answer be lost
@@ -113,7 +118,7 @@ class Riden(Instrument, BenchSupply):
         if not self._holds_what_was_sent():
             self._sent = None  # so that it is sent again
             self._stray_readings += 1
-        elif self._sent:
+        else:
             self._stray_readings = 0
         # The power register is left alone: clients disagree on its step, and on a DPS it wraps.
         volts, amps = state[at.voltage] * self._model.voltage_step, state[at.current] * self._model.current_step
@@ -161,36 +166,46 @@ class Riden(Instrument, BenchSupply):
 
     def _holds_what_was_sent(self) -> bool:
         """No document says that a value out of range is refused, so only reading back can show it."""
-        return self._sent is None or self._held == self._counts(*self._sent)
+        return self._wanted.items() <= self._held.items()
 
-    def _counts(self, volts: str, amps: str) -> State:
-        return {
-            self._at.set_voltage: round(float(volts) / self._model.voltage_step),
-            self._at.set_current: round(float(amps) / self._model.current_step),
-        }
+    def _read(self, addresses: range) -> State:
+        return dict(zip(addresses, self._modbus.read_holding(addresses.start, len(addresses)), strict=True))
 
     def _read_state(self) -> State:
         at = self._at
-        state = dict(zip(at.state, self._modbus.read_holding(at.state.start, len(at.state)), strict=True))
+        state = self._read(at.state)
         self._held = {address: state[address] for address in (at.set_voltage, at.set_current)}
         return state
 
     def _resync(self) -> None:
-        """A reply does not name its registers, so ask for the nameplate and skip all that comes before it."""
-        channel, unit, nameplate = self.channel, self._modbus.unit, self._at.nameplate
-        reply = bytes([unit, READ_HOLDING, 2 * len(nameplate)]) + b"".join(w.to_bytes(2, "big") for w in self._nameplate)
+        """A reply does not name its registers, so ask for the model, and skip all before the one reply of that size."""
+        channel = self.channel
         self._held, self._sent = {}, None  # it may have restarted
         channel.drain(_QUIET_S)  # a busy unit may not listen
         self._unanswered_resyncs += 1
-        channel.write_frame(request_frame(unit, READ_HOLDING, nameplate.start, len(nameplate)))
+        channel.write_frame(request_frame(self._modbus.unit, READ_HOLDING, 0, IDENTIFYING_REGISTERS))
         deadline_s, received = channel.clock.now() + channel.framing.timeout_s, channel.read_burst()
-        while reply + crc(reply) not in received:
+        while (identity := _identity_at_end(received)) is None:
             if channel.clock.now() > deadline_s:
-                raise LinkError("it does not give its model and serial number again")
+                raise LinkError("it does not give its model again")
             received += channel.read_burst()
+        if identity != self.identity:
+            raise LinkError(f"{identity} answers in its place")
         if self._unanswered_resyncs > 1:  # that may have answered an earlier try
             channel.drain(_QUIET_S, self._unanswered_resyncs)
         self._unanswered_resyncs = 0
+
+
+def _identity_at_end(received: bytes) -> str | None:
+    """None unless these bytes end in a sound reply with the identifying registers."""
+    size = 2 * IDENTIFYING_REGISTERS
+    reply = received[-(size + 5) :]
+    if len(reply) < size + 5 or reply[1:3] != bytes([READ_HOLDING, size]) or crc(reply[:-2]) != reply[-2:]:
+        return None
+    try:
+        return identity_of(struct.unpack(f">{IDENTIFYING_REGISTERS}H", reply[3:-2]))
+    except InstrumentError:
+        return "an unknown Modbus unit"
 
 
 def _unit(options: Options) -> int:

@@ -11,8 +11,8 @@ class RegisterMap(NamedTuple):
     """Addresses. Those that are written are the two setpoints, the two protection levels and the output."""
 
     baud: int  # as it leaves the factory
-    nameplate: range  # registers that never change, and so mark a place among the replies
     state: range  # read in one request; it holds all from `set_voltage` to `battery_mode`
+    setup: range  # likewise, for the last three
     set_voltage: int
     set_current: int
     voltage: int
@@ -30,8 +30,8 @@ class RegisterMap(NamedTuple):
 
 RD = RegisterMap(
     baud=115200,
-    nameplate=range(4),
     state=range(8, 33),
+    setup=range(68, 84),
     set_voltage=8,
     set_current=9,
     voltage=10,
@@ -48,8 +48,8 @@ RD = RegisterMap(
 )
 DPS = RegisterMap(
     baud=9600,
-    nameplate=range(0x0B, 0x0D),
     state=range(0x0A),
+    setup=range(0x52, 0x58),
     set_voltage=0x00,
     set_current=0x01,
     voltage=0x02,
@@ -108,9 +108,9 @@ def identity_of(words: Sequence[int]) -> str:
         if model.registers is DPS and _is_this_dps(model, words):
             return f"Riden,{model.name},0,V{words[_DPS_VERSION] / 10:.1f}"
     raise InstrumentError(
-        f"A Modbus unit answers, but it is no Riden that pvemu knows: register 0, the model of an RD, holds {words[0]}, "
-        f"and register 11, the model of a DPS, holds {words[_DPS_MODEL]}. Nothing was written, since a wrong guess "
-        f"could set ten times the current. The known models are {', '.join(MODELS)}."
+        f"A Modbus unit answers, but it is no Riden that pvemu knows: register 0, the model of an RD, holds "
+        f"{words[0]}, and register 11, the model of a DPS, holds {words[_DPS_MODEL]}. Nothing was written, since a "
+        f"wrong guess could set ten times the current. The known models are {', '.join(MODELS)}."
     )
 
 

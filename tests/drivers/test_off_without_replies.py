@@ -23,6 +23,7 @@ ON = {
     "siglent-spd": "OUTP CH1,ON",
     "korad": "OUT1",
     "tdk-genesys": "OUT ON",
+    "riden": bytes.fromhex("01 06 0012 0001 e80f"),
     "keithley-2400": ":OUTP ON",
     "keithley-2450": ":OUTP ON",
     "rigol-dl3000": ":INP ON",
@@ -39,7 +40,7 @@ def switch_off_after_it_falls_silent(driver, twin_name, device):
     answers = json.loads(json.dumps(first.answers_at_creation))
     if ON[twin_name]:
         clock.sleep(1)
-        first.write(ON[twin_name])
+        (first.write_frame if isinstance(ON[twin_name], bytes) else first.write)(ON[twin_name])
         clock.sleep(1)
         twin.catch_up()
         assert twin.output_on

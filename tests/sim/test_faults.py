@@ -3,7 +3,12 @@ import pytest
 from pvemu.emulator.errors import InputError, LinkError
 from pvemu.sim import SOURCE_NAMES, Fault
 
-SWITCH_ON = {"siglent-spd": ["OUTP CH1,ON"], "korad": ["OUT1"], "tdk-genesys": ["ADR 6", "OUT 1"]}
+SWITCH_ON = {
+    "siglent-spd": ["OUTP CH1,ON"],
+    "korad": ["OUT1"],
+    "tdk-genesys": ["ADR 6", "OUT 1"],
+    "riden": ["\x01\x06\x00\x12\x00\x01\xe8\x0f"],
+}
 
 
 @pytest.mark.parametrize(
