@@ -172,6 +172,7 @@ def _switch_off(orders: Orders, driver: Driver, address: Address, timeout_s: flo
     options = Options(orders.options)
     with closing(open_link(address, timeout_s, exclusive=False)) as link:
         channel = Channel(link, WallClock())
+        channel.learnt = dict(orders.answers)
         attach.use_framing(channel, driver, options, timeout_s)
         channel.drain(channel.framing.gap_s or 0.01)  # the controller's last message may be only just out
         try:

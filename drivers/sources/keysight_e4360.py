@@ -128,6 +128,8 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
             self._expect(_UPDATE_S[resolution], resolution)
             other = "finer steps, as dim light needs" if resolution == _FAST else "faster updates"
             note = f"For {other}, give --set resolution={_FAST + _FINE - resolution}."
+            if resolution == _FINE and self._chosen_resolution == "auto":
+                note += f" If updates come late, --set resolution={_FINE} paces the run for these steps."
         else:
             self._expect(_UPDATE_S[_FINE], _FAST)
             note = "It did not accept a resolution, so the worse of each is assumed."

@@ -140,20 +140,23 @@ def _identify(channel: Channel, options: Options) -> str:
 
 def _first_identity(channel: Channel) -> str:
     """Some firmware may wait for a line feed, and then gets one after every command."""
+    if _LINE_END in channel.learnt:  # the guard knows, and has no time to try both
+        return _ask_with(channel, channel.learnt[_LINE_END])
     try:
-        return _ask_identity(channel)
+        return _ask_with(channel, "")
     except Silence:
-        plain, channel.framing = channel.framing, replace(channel.framing, write_end="\n")
-    try:
+        return _ask_with(channel, "\n")
+
+
+def _ask_with(channel: Channel, line_end: str) -> str:
+    channel.framing = replace(channel.framing, write_end=line_end)
+    if line_end:
         channel.write("")
-        channel.drain(channel.framing.gap_s)  # the answer to the question that this has ended
-        identity = _ask_identity(channel)
-        if not re.match(_MAKERS, identity, re.IGNORECASE):  # any SCPI instrument answers this question
-            raise LinkError(f"{excerpt(identity)} is not a Korad's identity")
-    except LinkError:
-        channel.framing = plain
-        raise
-    channel.learnt[_LINE_END] = "\n"
+        channel.drain(channel.framing.gap_s)  # the answer to any question that this has ended
+    identity = _ask_identity(channel)
+    if line_end and not re.match(_MAKERS, identity, re.IGNORECASE):  # any SCPI instrument answers this question
+        raise LinkError(f"{excerpt(identity)} is not a Korad's identity")
+    channel.learnt[_LINE_END] = line_end
     return identity
 
 
