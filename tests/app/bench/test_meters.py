@@ -33,7 +33,9 @@ def one_row(**keywords):
 @pytest.mark.parametrize("meter", SIMULATED)
 @pytest.mark.parametrize("source", ["sim", "sim:keysight-e4360"])
 def test_under_ripple_the_meter_finds_the_truth_and_is_surer_than_the_source(source, meter):
-    without, score = (scored(source, load="perturb-observe:ripple=0.05", meter=each) for each in (None, meter))
+    options = {"resolution": 4096} if "e4360" in source else {}  # no meter lessens the doubt of a coarse table
+    load = "perturb-observe:ripple=0.05"
+    without, score = (scored(source, load=load, meter=each, options=options) for each in (None, meter))
     error = abs(score.as_measured.mppt_efficiency - score.mppt_efficiency)
     assert error < min(0.05 * POINTS, score.as_measured.uncertainty)
     assert score.as_measured.uncertainty < without.as_measured.uncertainty / 2
