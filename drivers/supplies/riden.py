@@ -106,7 +106,7 @@ class Riden(Instrument, BenchSupply):
             self._at.set_current: round(float(amps) / self._model.current_step),
         }
         if len(self._held) < len(wanted):
-            self._read_state()
+            self._refuse_unfit(self._read_state())
         for address in sorted(wanted, key=lambda address: wanted[address] > self._held[address]):  # falling first
             if wanted[address] != self._held[address]:
                 del self._held[address]  # unknown, should the answer be lost
@@ -147,7 +147,7 @@ class Riden(Instrument, BenchSupply):
 
     def _refuse_unfit(self, state: State) -> None:
         if reason := self._unfitness(state):
-            raise InstrumentError(f"The supply reports {reason}, so its output stays off. Mend that, and start again.")
+            raise InstrumentError(f"The supply reports {reason}, so it cannot be used. Mend that, and start again.")
 
     def _switch_on(self) -> None:
         self._refuse_unfit(self._read_state())
