@@ -7,14 +7,15 @@ from ..emulator.control.failsafe import switch_off
 from ..emulator.control.meter import PowerMeter
 from ..emulator.curves import PointCurve
 from ..emulator.errors import InstrumentError, PvemuError
-from ..emulator.interfaces import Protection, Source, Switchable
+from ..emulator.interfaces import Protection, Source, SourceSpec, Switchable
 from .channel import Channel
 from .driver import Instrument
 
 # A module's curve as shares of Voc and Isc, gentle enough for every slope limit.
 _VOLTAGES = (0.0, 0.6, 0.8, 0.9, 1.0)
 _CURRENTS = (1.0, 0.98, 0.9, 0.6, 0.0)
-_MOST_VOLTS, _MOST_AMPS = 12.0, 1.0
+_USUAL_VOLTS, _MOST_VOLTS, MOST_AMPS = 12.0, 40.0, 1.0
+_LEAST_OF_RATING = 0.02  # a source of 2000 V may refuse a curve of 12 V as too small
 
 
 class Step(NamedTuple):
@@ -26,6 +27,11 @@ class Step(NamedTuple):
 
 def sample_curve(voc: float, isc: float) -> PointCurve:
     return PointCurve([voc * share for share in _VOLTAGES], [isc * share for share in _CURRENTS])
+
+
+def sample_volts(spec: SourceSpec) -> float:
+    """A Voc that is small, but not too small for this source."""
+    return min(max(_USUAL_VOLTS, _LEAST_OF_RATING * spec.max_voltage), _MOST_VOLTS)
 
 
 def check(instrument: Switchable, channel: Channel) -> Iterator[Step]:
@@ -67,7 +73,7 @@ def _actions(instrument: Switchable) -> list[tuple[str, Callable[[], object]]]:
     if not isinstance(instrument, Source):
         return [*(instrument.check_steps() if isinstance(instrument, Instrument) else ()), reconnect]
     source, spec = instrument, instrument.spec
-    voc, isc = min(_MOST_VOLTS, spec.max_voltage / 2), min(_MOST_AMPS, spec.max_current / 2)
+    voc, isc = min(sample_volts(spec), spec.max_voltage / 2), min(MOST_AMPS, spec.max_current / 2)
     return [
         ("Send the off command", lambda: source.set_output(False)),
         ("Set mode and protection", lambda: source.configure(Protection(1.2 * voc, 1.2 * isc))),

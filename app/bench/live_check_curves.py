@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...drivers.check import sample_curve
+from ...drivers.check import MOST_AMPS, sample_curve, sample_volts
 from ...emulator.control.limits import Limits
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError
@@ -12,8 +12,6 @@ from ...emulator.interfaces import Model, SourceSpec
 from ...emulator.json_object import JsonObject
 
 _VMP_SHARE, _IMP_SHARE = 0.8, 0.9  # of `sample_curve`
-_USUAL_VOLTS, _MOST_VOLTS, _MOST_AMPS = 12.0, 40.0, 1.0
-_LEAST_OF_RATING = 0.02  # so that a source of 2000 V gets a curve that it can draw
 _MOST_OF_LIMIT = 0.8
 _LEAST_VOC, _LEAST_ISC = 10, 5  # times the meters' errors
 
@@ -63,9 +61,8 @@ def meter_errors(spec: SourceSpec) -> Point:
 def full_curve(limits: Limits, ohms: float) -> SmallCurve:
     """The largest curve of the check. A resistor meets it at its peak, where every shape of source agrees."""
     spec = limits.spec
-    voc = min(max(_USUAL_VOLTS, _LEAST_OF_RATING * spec.max_voltage), _MOST_VOLTS)
-    voc = min(voc, _MOST_OF_LIMIT * min(spec.max_voltage, limits.max_voltage))
-    isc = min(_MOST_AMPS, _MOST_OF_LIMIT * min(spec.max_current, limits.max_current, spec.max_power / voc))
+    voc = min(sample_volts(spec), _MOST_OF_LIMIT * min(spec.max_voltage, limits.max_voltage))
+    isc = min(MOST_AMPS, _MOST_OF_LIMIT * min(spec.max_current, limits.max_current, spec.max_power / voc))
     best_ohms = _VMP_SHARE * voc / (_IMP_SHARE * isc)
     if _is_too_small(voc, isc, spec):
         raise InputError(

@@ -56,6 +56,14 @@ def test_a_wrong_load_fails_and_is_measured(live, name, told, true, found):
     assert float(failed["The load"].split()[0].replace("open", "inf")) == pytest.approx(found, rel=0.04)
 
 
+@pytest.mark.parametrize(
+    "arguments", [("keysight-pv8900:+strict", "open"), ("keysight-e4360:+strict", 10, "--set", "resolution=256")]
+)
+def test_a_unit_that_refuses_small_tables_passes_with_its_output_off_at_night(live, arguments):
+    failed, twin = live(*arguments)
+    assert (failed, twin.times_switched_on) == ({}, 2)
+
+
 def test_a_dead_watchdog_fails_alone(live):
     def disarm(twin):
         respond = twin.respond
