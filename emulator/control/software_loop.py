@@ -1,5 +1,6 @@
 """An ordinary CV/CC supply, steered along a curve by measuring and setting in turn."""
 
+from abc import abstractmethod
 from dataclasses import replace
 
 from ..curves import Curve
@@ -8,13 +9,42 @@ from ..interfaces import Held, PowerReading, Protection, Reading, Source, Source
 from .software_loop_steering import Steering
 
 
-class SoftwareSource(Source):
-    """Each `read` takes one step of the loop. No setpoint is ever above the curve's Voc or Isc."""
+class SupplySource(Source):
+    """What every Source that is made of a Supply does in the same way."""
 
     def __init__(self, supply: Supply) -> None:
         self.supply = supply
         self.identity = supply.identity
-        self.spec = _with_note(supply.spec)
+        self.spec = self._described(supply.spec)
+        self._levels = (0.0, 0.0)  # V, A
+
+    def configure(self, protection: Protection) -> None:
+        self._levels = (0.0, 0.0)
+        self.supply.configure(protection)
+        self.spec = self._described(self.supply.spec)
+
+    def set_output(self, on: bool) -> None:
+        self.supply.set_output(on)
+
+    def output_is_on(self) -> bool:
+        return self.supply.output_is_on()
+
+    def recover(self) -> None:
+        self.supply.recover()
+
+    def close(self) -> None:
+        self.supply.close()
+
+    @abstractmethod
+    def _described(self, spec: SourceSpec) -> SourceSpec:
+        """The source's, from the supply's."""
+
+
+class SoftwareSource(SupplySource):
+    """Each `read` takes one step of the loop. No setpoint is ever above the curve's Voc or Isc."""
+
+    def __init__(self, supply: Supply) -> None:
+        super().__init__(supply)
         self._steering = Steering(self.spec)
         self._loaded = False  # since the last reading
         self._changing_cycles = 0  # in a row, each with a new curve
@@ -34,8 +64,7 @@ class SoftwareSource(Source):
 
     def configure(self, protection: Protection) -> None:
         self._steering = Steering(self.spec)
-        self.supply.configure(protection)
-        self.spec = _with_note(self.supply.spec)
+        super().configure(protection)
 
     def load(self, curve: Curve) -> Held:
         held = self.plan(curve)
@@ -63,23 +92,13 @@ class SoftwareSource(Source):
 
     def set_output(self, on: bool) -> None:
         self._steering.forget_load()
-        self.supply.set_output(on)
+        super().set_output(on)
 
-    def output_is_on(self) -> bool:
-        return self.supply.output_is_on()
-
-    def recover(self) -> None:
-        self.supply.recover()
-
-    def close(self) -> None:
-        self.supply.close()
-
-
-def _with_note(spec: SourceSpec) -> SourceSpec:
-    period_s = spec.min_period_s
-    note = (
-        f"This supply follows the curve in a software loop, at most {1 / period_s:.2g} times a second, so a "
-        f"tracker should step no more than {0.25 / period_s:.2g} times a second. Between the loop's steps it is a "
-        "plain CV/CC supply, and can deliver up to Voc x Isc."
-    )
-    return replace(spec, notes=(*spec.notes, note))
+    def _described(self, spec: SourceSpec) -> SourceSpec:
+        period_s = spec.min_period_s
+        note = (
+            f"This supply follows the curve in a software loop, at most {1 / period_s:.2g} times a second, so a "
+            f"tracker should step no more than {0.25 / period_s:.2g} times a second. Between the loop's steps it is a "
+            "plain CV/CC supply, and can deliver up to Voc x Isc."
+        )
+        return replace(spec, notes=(*spec.notes, note))
