@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..emulator.control.life import Guard
-from ..emulator.control.software_loop import SoftwareSource
+from ..emulator.control.software_loop import SupplySource
 from ..emulator.errors import LinkError
 from ..emulator.interfaces import Source
 from .channel import Channel
@@ -130,7 +130,7 @@ class SharedOutput(Guard):
 
     def share_time(self) -> None:
         """A software loop keeps the link busy, so each of several goes round that much slower."""
-        if isinstance(self._source, SoftwareSource):
+        if isinstance(self._source, SupplySource):
             period_s = self._source.supply.spec.min_period_s * len(self._link.outputs)
             note = f"Its channels share one link, which leaves each {1 / period_s:.2g} loop steps a second."
             own = self._source.spec

@@ -110,6 +110,12 @@ class SourceSpec:
     aperture_s: float | None = None  # how long one reading averages; None where that is not known
     # The best that it has: "counter" of energy, its own "power" reading, or only the "product" of V and I.
     metering: Literal["counter", "power", "product"] = "product"
+    wiring: str = "direct"  # or "covered-module" or "resistor": passive parts that make an ordinary supply's curve
+
+    @property
+    def is_steered(self) -> bool:
+        """Only our software loop holds it to the curve."""
+        return self.kind == "software" and self.wiring == "direct"
 
 
 class Protection(NamedTuple):

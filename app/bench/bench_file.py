@@ -24,7 +24,7 @@ KEYS = (
     *("min_row_efficiency", "junit"),
 )
 _TABLES = {"options": "channel", "meter_set": "driver"}  # each with the one flag whose name is also a key of its own
-_MAY_BE_FILES = ("module", "profile", "driver", "load")
+_MAY_BE_FILES = ("module", "profile", "driver", "load", "dark_sweep")
 _FILE_WITH_SETTINGS = re.compile(r"(.+?\.[A-Za-z]+):")  # as in tracker.py:Tracker and firmware.c:rate=100
 _MAX_BYTES = 100_000
 

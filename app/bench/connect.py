@@ -1,5 +1,6 @@
 """From what a user calls an instrument (an address, `sim` or `sim:NAME`) to its driver, locked and ready."""
 
+import copy
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -32,6 +33,7 @@ if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, SimulatedInstrument
 
 Teller = Callable[[Iterable[str], Iterable[str]], None]  # shows notes and warnings
+SourceMaker = Callable[[Supply], Source]
 
 _DEFAULT_SIMULATORS = {
     "source": "keysight-pv8900",
@@ -57,9 +59,10 @@ class Connection:
         simulated: "SimulatedInstrument | None" = None,
         resource: str | None = None,
         places: Sequence[Place] = (),
+        source_of: SourceMaker = SoftwareSource,
     ) -> None:
         instrument = attach.create(channel, driver, identity, options)
-        self.instrument = SoftwareSource(instrument) if isinstance(instrument, Supply) else instrument
+        self.instrument = source_of(instrument) if isinstance(instrument, Supply) else instrument
         self.role = driver.role
         self.clock = channel.clock
         self.driver = driver.name
@@ -117,7 +120,7 @@ class Connection:
     def is_at(self, resource: str) -> bool:
         return bool(self._orders and parse_address(self._orders.resource).place() == parse_address(resource).place())
 
-    def another_channel(self, driver: Driver | None, options: Options) -> "Connection":
+    def another_channel(self, driver: Driver | None, options: Options, source_of: SourceMaker) -> "Connection":
         """Of the same instrument, on this link, under this lock and this guard. It must be closed before this one."""
         assert self._orders
         first, where = self._orders.options, self._orders.resource
@@ -132,13 +135,21 @@ class Connection:
             )
         if self.source.spec.has_watchdog:
             raise InputError(f"One watchdog cannot watch several channels of {where}. Use one channel of it.")
-        other = Connection(self.channel, self._driver, self._orders.identity, options, ExitStack())
+        other = Connection(self.channel, self._driver, self._orders.identity, options, ExitStack(), source_of=source_of)
         self._orders.more_outputs.append((dict(options), self.channel.answers_at_creation))
         if not self._shared:
             self._shared = SharedLink(self.channel)
             self._own_output = self._shared.add(self.source)
         other._shared, other._own_output = self._shared, self._shared.add(other.source)
         other._orders, other._making_guard, other._guards = self._orders, self._making_guard, self._guards
+        return other
+
+    def lent(self, source: Source) -> "Connection":
+        """For a short run of its own on this link, before this one's. Closing it closes nothing."""
+        if self._shared:
+            raise InputError("Inputs that share an instrument need a stored sweep. Take it with `pvemu dark-sweep`.")
+        other = copy.copy(self)
+        other.instrument, other._cleanup = source, ExitStack()
         return other
 
     def _new_guard(self, folder: Path | None) -> Guard:
@@ -178,6 +189,7 @@ def connect(
     wire_log: str | Path | None = None,
     tell: Teller | None = None,
     beside: Sequence[Connection] = (),
+    source_of: SourceMaker = SoftwareSource,
 ) -> Connection:
     """Reach and identify an instrument, changing nothing on it. A role of None takes any instrument.
 
@@ -189,7 +201,7 @@ def connect(
         attach.refuse_unknown_options(chosen, settings)
     if load is None:
         for other in (other for other in beside if other.is_at(resource)):
-            return other.another_channel(chosen, settings)
+            return other.another_channel(chosen, settings, source_of)
     with ExitStack() as cleanup:
         log = WireLog(wire_log) if wire_log else None
         if log:
@@ -203,7 +215,7 @@ def connect(
             channel = Channel(SimLink(simulated, clock, faults), clock, log)
             cleanup.callback(channel.close)
             identity = attach.identify(channel, chosen, settings, resource)
-            return Connection(channel, chosen, identity, settings, cleanup, simulated)
+            return Connection(channel, chosen, identity, settings, cleanup, simulated, source_of=source_of)
 
         address = parse_address(resource)
         if load is not None or device is not None or faults:
@@ -224,7 +236,7 @@ def connect(
             raise
         if place := cleanup.enter_context(lock_identity(address, identity)):
             places.append(place)
-        return Connection(channel, chosen, identity, settings, cleanup, resource=address.target, places=places)
+        return Connection(channel, chosen, identity, settings, cleanup, None, address.target, places, source_of)
 
 
 def _guards_word(places: Sequence[Place]) -> str:

@@ -61,7 +61,7 @@ def _allowed_for_one(keywords: dict[str, Any], bench: Flags) -> dict[str, Any]:
     if not is_simulated(str(bench["source"])):
         keywords.pop("load", None)  # the real device under test takes its place
         keywords.pop("plant", None)
-        for key in ("monitor", "meter", "meter_set"):  # the file says how that device is reached and measured
+        for key in ("monitor", "meter", "meter_set", "wiring", "dark_sweep"):  # the file says how all is connected
             keywords.pop(key, None)
         _refuse_other_wiring(keywords, bench)
     return keywords

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from ...emulator.control.doubts import FASTER_WAYS
 from ...emulator.control.stage import Stage
 from ...emulator.interfaces import Conditions, Model, Profile, SourceSpec
 
@@ -108,13 +109,13 @@ class Pacing:
 
     def _outrun_doubt(self, period_s: float) -> str | None:
         fastest_hz = 1 / (CYCLES_PER_TRACKER_STEP * period_s)
-        if self.spec.kind != "software" or (self.tracker_rate_hz or 0.0) <= fastest_hz * _TWO_DIGITS:
+        if not self.spec.is_steered or (self.tracker_rate_hz or 0.0) <= fastest_hz * _TWO_DIGITS:
             return None
         slowed = "Leave out --rate, slow" if period_s > self.spec.min_period_s else "Slow"
         return (
             f"A tracker that steps {self.tracker_rate_hz:g} times a second outruns this supply's {1 / period_s:.3g} Hz "
             f"software loop, so it does not meet the module's curve. {slowed} the tracker to {fastest_hz:.2g} steps a "
-            "second, or use a solar array simulator."
+            f"second, or {FASTER_WAYS}."
         )
 
 

@@ -20,7 +20,6 @@ from ...emulator.control.loop import Loop
 from ...emulator.control.output import Output
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample, Stage
-from ...emulator.control.survey import survey
 from ...emulator.errors import InputError, Interrupted
 from ...emulator.interfaces import Source
 from ...emulator.windows import keep_awake, on_console_close
@@ -34,6 +33,7 @@ from .record import Figures, Instrument, Outcome, RunRecord, timestamp
 from .remarks import remarks_on
 from .settings import Settings
 from .signals import stop_all, stop_on_signals
+from .wiring import Wiring
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, Load, SimulatedSource
@@ -65,6 +65,7 @@ class Run:
     ) -> None:
         self.settings = settings
         self.life = Life()
+        self.wiring = Wiring(settings)
         self.loop: Loop | None = None
         self.folder: RunFolder | None = None
         self.monitoring = None if settings.monitor is None else Monitoring(settings, self.remark)
@@ -88,13 +89,14 @@ class Run:
             self._signals = stack.enter_context(stop_on_signals(self._stop_for, self._is_users_block))
             self.connection = stack.enter_context(self._connect())
             self.source = self.connection.source
+            self.wiring.check_source(self)
             if self.monitoring:
                 stack.enter_context(self.monitoring.locked())
             self.limits = Limits(self.source.spec, settings.max_voltage or math.inf, settings.max_current or math.inf)
             if settings.speed == "max" and not self.in_process:
                 raise InputError("--speed max is for --source sim. Give a real source a number, such as --speed 60.")
             self.remark(self.source.spec.notes, self.connection.warnings)
-            if self.in_process and settings.load is None and self.source.spec.kind == "software":
+            if self.in_process and settings.load is None and self.source.spec.is_steered:
                 self._slow_the_default_tracker()
             if self.meter and self.meter[1] == 0:
                 stack.enter_context(self.meter[0].connected(self.connection, self.remark))
@@ -175,11 +177,11 @@ class Run:
         return self.pacing.period_s(length_s, wanted_s)
 
     def check(self, stages: Sequence[Stage], interactive: bool = False) -> None:
-        """Look through the whole run, and choose the protection levels. Sends nothing.
+        """Look through the whole run, and choose the protection levels. Sends nothing but a dark sweep.
 
         A simulation runs flat out, unless it is endless or `interactive`, or --speed says otherwise.
         """
-        self.envelope = survey(stages, self.source, self.limits)
+        self.envelope = self.wiring.survey(self, stages)
         if not self.is_ideal:
             self.limits = self.limits.protecting(self.envelope)
         if device := self.device:
@@ -202,6 +204,7 @@ class Run:
         record.outcome = Outcome("running", "The run is still going, or was killed.")
         if folder is not None:
             self.folder = RunFolder(folder, self.record)
+            self.wiring.keep_in(folder)
             self.watchers[:0] = [self.folder.samples.append, self.folder.check_saved]
         guard = self.connection.guard(folder)
         output = Output(self.source, self.connection.clock, self.limits, guard, self.life)
@@ -279,6 +282,7 @@ class Run:
             wire_log=settings.wire_log,
             tell=self._tell,
             beside=self.beside,
+            source_of=self.wiring.source_of,
         )
 
     def _describe_source(self) -> None:

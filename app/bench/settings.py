@@ -9,6 +9,7 @@ from typing import Any, Literal
 from ...emulator.errors import InputError
 from .meter_settings import meter_options
 from .record_json import optional
+from .wiring_settings import wiring_settings
 
 Flags = Mapping[str, Any]  # by name, with underscores, and unchecked; None means not given
 
@@ -30,6 +31,8 @@ class Settings:
     monitor: str | None = optional()  # KIND:ADDRESS of the device's own readings
     meter: str | None = optional()  # a power meter's resource
     meter_set: Mapping[str, str] = optional(dict)  # its channels and options
+    wiring: str | None = optional()  # what stands between an ordinary supply and the device
+    dark_sweep: str | Path | None = optional()  # the file of a covered module's
 
     def __post_init__(self) -> None:
         for name in ("max_voltage", "max_current", "rate", "tracker_rate", "speed"):
@@ -40,6 +43,8 @@ class Settings:
             raise InputError(f"--rate {self.rate:g} is too slow: give 0.01 updates a second or more.")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError(f"--seed must be a whole number of 0 or more, not {self.seed!r}.")
+        if wiring_settings(self.wiring).kind != "covered-module" and self.dark_sweep is not None:
+            raise InputError("--dark-sweep is for --wiring covered-module. Add that, or leave it out.")
         object.__setattr__(self, "options", driver_options({"options": self.options}))
         object.__setattr__(self, "meter_set", meter_options(self.meter_set))
 
@@ -55,6 +60,7 @@ class Settings:
             self,
             load=None if self.load is None else str(self.load),
             wire_log=None if self.wire_log is None else str(self.wire_log),
+            dark_sweep=None if self.dark_sweep is None else str(self.dark_sweep),
         )
 
 

@@ -9,6 +9,7 @@ from .record import RunRecord
 from .rig import Rig
 from .settings import Settings
 from .several import make_rig
+from .wiring import no_guide
 
 
 class View:
@@ -21,6 +22,10 @@ class View:
 
     def announce(self, text: str) -> None:
         """What is about to happen, or just has."""
+
+    def guide(self, request: str) -> None:
+        """Ask the user to do something at the bench, and return once it is done."""
+        no_guide(request)
 
     def confirm(self, rig: Rig, length_s: float) -> None:
         """The last moment before the output goes on. InputError keeps it off."""
@@ -39,6 +44,8 @@ class View:
 def rig_for(inputs: Mapping[str, tuple[Settings, RunRecord]], view: View) -> Rig:
     """From each input's settings and record, by its name. It says its remarks in the view."""
     rig = make_rig(inputs, view.tell)
+    for run in rig.runs.values():
+        run.wiring.guide = view.guide
     for record in (rig.record, *(record for _, record in inputs.values())):
         record.command = view.command
     view.tell(rig.record.notes, rig.record.warnings)

@@ -61,7 +61,9 @@ class Wiring:
                 f"{run.settings.source} draws the curve itself. Leave it out, and wire the device directly."
             )
         if self.settings.warmer and not run.in_process:
-            raise InputError("The wiring's `warmer` is for `sim` only. For a real module, `drift` says how far it may be.")
+            raise InputError(
+                "The wiring's `warmer` is for `sim` only. For a real module, `drift` says how far it may be."
+            )
 
     def survey(self, run: "Run", stages: Sequence[Stage]) -> Envelope:
         """As `survey`, for what the parts make of the curves. A covered module is swept, once the rest has passed."""

@@ -16,6 +16,7 @@ COMMANDS = {
     "profile": "Turn weather into irradiance and cell temperature.",
     "run": "Make a source behave as a module.",
     "mppt-test": "Score an MPPT controller on standard sequences.",
+    "dark-sweep": "Measure a covered module, for --wiring.",
     "trace": "Capture an I-V sweep.",
     "refit": "Fit a model to measured sweeps.",
     "report": "Rebuild a run's report, or compare runs.",

@@ -35,6 +35,13 @@ class TerminalView(View):
     def announce(self, text: str) -> None:
         click.echo(text, err=True)
 
+    def guide(self, request: str) -> None:
+        if not (sys.stdin and sys.stdin.isatty()):
+            super().guide(request)
+        click.echo(f"{request} Done? [y/N] ", nl=False, err=True)
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise InputError("Cancelled. The output stays off.")
+
     def confirm(self, rig: Rig, length_s: float) -> None:
         """Show what the real outputs are about to do, and ask."""
         if rig.first.in_process:

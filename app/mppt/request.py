@@ -14,6 +14,7 @@ from ..bench.folder import input_folder
 from ..bench.inputs import blamed_on, each_input
 from ..bench.modules import resolve_model
 from ..bench.settings import SETTING_NAMES, Flags, Settings, positive
+from ..bench.wiring_settings import wiring_settings
 from .earlier_model import model_as_begun
 from .plans import dynamic_plan, shading_plan, static_plan
 from .robustness import RobustnessSettings, robustness_plan
@@ -86,6 +87,8 @@ def _plan(kind: str, model: Model, flags: Flags, settings: Settings) -> Plan:
     measure_s = None if measure is None else positive(measure, "measure")
     if kind == "static":
         levels, voltages = ([positive(item, name) for item in _items(flags.get(name))] for name in ("levels", "vmp"))
+        if voltages and wiring_settings(settings.wiring).kind != "direct":
+            raise InputError(f"With --wiring {settings.wiring} the parts decide the voltage. Leave --vmp out.")
         return static_plan(model, levels, voltages, settle_s, measure_s, quick)
     if kind == "dynamic":
         for table in (tables := _items(flags.get("tables"))):

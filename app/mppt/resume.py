@@ -14,6 +14,7 @@ from ..bench.record import RowResult, RunRecord
 from ..bench.run import Run
 from ..bench.samples import read_samples
 from ..bench.settings import LIMIT_NAMES, Settings, same_option
+from ..bench.wiring_settings import wiring_settings
 from .request import TestRequest
 
 
@@ -78,6 +79,7 @@ def _earlier_part(request: TestRequest, out: Path) -> EarlierPart:
         "module": earlier.model == _as_stored(request.model.to_dict()),
         "--load": before.load == now.load,
         "--plant": before.plant == now.plant,
+        "--wiring": wiring_settings(before.wiring) == wiring_settings(now.wiring),
         "--rate": before.rate == now.rate,
     }
     for what in (what for what, equal in same.items() if not equal):

@@ -85,8 +85,11 @@ def _fitted_law(volts: Floats, amps: Floats, step_A: float) -> Floats:
         knee, junction, series, log_leak = guess
         return np.array([knee, junction * top_V / knee, series * ohms, math.exp(log_leak) / ohms, top_A])
 
+    def misfits(guess: Floats) -> Floats:
+        return np.asarray((_by_law(law_of(guess), amps) - volts) / allowed_V)
+
     fit = least_squares(
-        lambda guess: (_by_law(law_of(guess), amps) - volts) / allowed_V,
+        misfits,
         [22.0, 0.92, 0.08, -5.0],
         bounds=([2.0, 0.1, 0.0, -14.0], [200.0, 1.5, 1.0, 0.0]),
         x_scale=[10.0, 0.1, 0.1, 1.0],

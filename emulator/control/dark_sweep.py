@@ -48,7 +48,9 @@ def take_dark_sweep(output: Output, rated: Curve, ceiling_V: float, highest_A: f
     points: list[tuple[float, float]] = []
     levels = np.unique(np.minimum(np.floor(wanted / step_A + 1e-6) * step_A, highest_A)).tolist()
     if len(levels) < FEWEST_POINTS or _PEAK_SHARE * highest_A < levels[0]:
-        raise InputError(f"Steps of {step_A:g} A are too coarse to sweep a module of {highest_A:.3g} A. Use a larger one.")
+        raise InputError(
+            f"Steps of {step_A:g} A are too coarse to sweep a module of {highest_A:.3g} A. Use a larger one."
+        )
     output.prepare()
     for level in levels:
         volts, amps = _at_rest(output, ceiling_V, level)

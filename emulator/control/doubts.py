@@ -2,6 +2,11 @@
 
 from .score import OFF_CURVE, Score
 
+FASTER_WAYS = (
+    "let passive parts make the curve, with --wiring covered-module or --wiring resistor:OHMS (see docs/supplies.md), "
+    "or use a solar array simulator"
+)
+
 _TOO_OFTEN_OFF_CURVE = 0.25
 _SETTLING_READINGS = 5  # a software loop may need these to find the curve, however calm its load
 _TOO_OFTEN_LATE, _FEW_LATE = 0.05, 2
@@ -62,7 +67,7 @@ def _outrun(score: Score, speed: float) -> str | None:
         f"{score.off_curve_readings / score.steered_readings:.0%} of the readings were over {OFF_CURVE:.0%} off the "
         f"curve, or found that the load had moved again before the {rate_hz:.1f} Hz loop could answer. Slow the "
         f"tracker to {rate_hz / 4:.2g} steps a second (in simulation: --load perturb-observe:rate={rate_hz / 4:.2g}), "
-        "or use a solar array simulator."
+        f"or {FASTER_WAYS}."
     )
 
 

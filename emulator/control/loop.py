@@ -15,6 +15,7 @@ from .stage import Sample, Stage
 from .survey import describe
 from .tally import Tally
 from .watch import Watch
+from .wired_source import WiredSource
 from .witness import Account, Witness
 
 _ROUNDING = 1e-9
@@ -42,7 +43,8 @@ class Loop:
         self.time_s = start_s  # profile time at which the next stage begins
         self.total = Score()
         self.largest_deviation = 0.0  # forced by the instrument's rules, as a fraction of Isc
-        self.witnesses: list[Witness] = []
+        self._wired = self.source if isinstance(self.source, WiredSource) else None
+        self.witnesses: list[Witness] = [self._wired] if self._wired else []
         self.metering: Metering | None = None
         self._metered: Metering | None = None  # the same, while it integrates
         self._cut_short: tuple[Metering, Score, Score, float] | None = None  # for `settle`
@@ -168,6 +170,8 @@ class Loop:
     def _conclude(self, tally: Tally, has_totals: bool) -> Score:
         score = tally.score(self._watch.share, self._watch.reply_lag_s)
         self._account.enter_in(score)
+        if self._wired:
+            self._wired.before_meter(score)
         if (metering := self._metered) and self._deadline is not None:
             metering.stop()
             if has_totals:
@@ -178,6 +182,8 @@ class Loop:
         return score
 
     def _add_to_total(self, score: Score) -> None:
+        if self._wired:
+            self._wired.conclude(score)
         for each in (score, score.from_readings):
             if each:
                 each.add_doubts(doubts_on(each, self.speed))

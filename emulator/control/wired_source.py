@@ -14,11 +14,10 @@ from ..curves import Curve, Floats
 from ..errors import InputError
 from ..interfaces import Held, Reading, SourceSpec, Supply, SupplyReading
 from .limits import Envelope, Limits
-from .metered_score import TIMING
 from .score import Score
 from .software_loop import SupplySource
 from .stage import Sample
-from .uncertainty import RIPPLE, SAMPLING, combined
+from .uncertainty import RIPPLE, SAMPLING, TIMING, combined
 from .witness import Account
 
 _UNKNOWN_ACCURACY, _OFFSET_STEPS = 0.005, 3  # of a setting, where no manual gives them

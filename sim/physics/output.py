@@ -2,6 +2,7 @@
 
 from .characteristic import DARK, Characteristic
 from .terminals import Load, Terminals
+from .wiring import Wiring
 
 
 class Output:
@@ -10,6 +11,7 @@ class Output:
     def __init__(self, time_s: float, load: Load) -> None:
         self.time_s = time_s
         self.load = load
+        self.wiring: Wiring | None = None  # between it and the load
         self.curve: Characteristic = DARK
         self.terminals = Terminals()
         self.enabled = False  # as programmed; a trip leaves it as it was
@@ -21,7 +23,11 @@ class Output:
     @property
     def offered_J(self) -> float | None:
         """The energy that was to be had at the peak of its curves. None where the curve is not a PV module's."""
-        return None
+        return self.wiring.offered_J if self.wiring else None
+
+    @property
+    def at_load(self) -> Terminals:
+        return self.wiring.terminals if self.wiring else self.terminals
 
     def switch(self, enabled: bool) -> None:
         self.enabled = enabled
@@ -46,7 +52,7 @@ class Output:
             seconds = 0.0
         if self.on:
             integrated_s = self.terminals.integrated_s
-            self.load.draw(self.curve, self.terminals, seconds)
+            self._draw(self.curve, seconds)
             if seconds:
                 self.load_integrates = self.terminals.integrated_s > integrated_s
             if self.terminals.overload:
@@ -54,10 +60,16 @@ class Output:
         elif seconds:
             self.load.wait_in_the_dark(seconds)
 
+    def _draw(self, curve: Characteristic, seconds: float) -> None:
+        if self.wiring:
+            self.wiring.draw(self.load, curve, self.terminals, seconds)
+        else:
+            self.load.draw(curve, self.terminals, seconds)
+
     def _follow_switch(self) -> None:
         was_on, self.on = self.on, self.enabled and not self.tripped
         if self.on and not was_on:
             self.times_switched_on += 1
         if was_on and not self.on:
             self.terminals.overload = None
-            self.load.draw(DARK, self.terminals, 0.0)
+            self._draw(DARK, 0.0)

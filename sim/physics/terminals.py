@@ -78,6 +78,10 @@ class Load(ABC):
         """Time passes while the source's output is off, as it is at night on most instruments."""
         return
 
+    def meet_capacitor(self, farads: float) -> None:
+        """Told of a capacitor across its terminals. A load that settles at once takes no notice."""
+        return
+
     def hints(self) -> tuple[str, ...]:
         """Asked after a run: sentences for its warnings, on how the load was set up."""
         return ()

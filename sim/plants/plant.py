@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Mapping
 from contextlib import redirect_stdout
+from dataclasses import replace
 
 from ..physics.characteristic import DARK, Characteristic
 from ..physics.moving_curve import MovingCurve
@@ -36,6 +37,7 @@ class Plant(Load):
         self.controller, self.settings, self.tracker_rate_hz = controller, settings, rate_hz
         self.may_perturb_less_often = not controller.is_a_tracker
         self.stage: PowerStage = _STAGES[settings.kind](settings)
+        self._own_capacitance = settings.capacitance
         self.battery = Battery(settings)
         if settings.kind == "inverter":
             self.battery.voltage = settings.grid_voltage
@@ -70,6 +72,9 @@ class Plant(Load):
 
     def wait_in_the_dark(self, seconds: float) -> None:
         self.draw(DARK, Terminals(), seconds)
+
+    def meet_capacitor(self, farads: float) -> None:
+        self.settings = self.stage.settings = replace(self.settings, capacitance=self._own_capacitance + farads)
 
     def hints(self) -> tuple[str, ...]:
         kind, voc, battery = self.settings.kind, self._size[0], self.settings.battery

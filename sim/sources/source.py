@@ -11,6 +11,7 @@ from ..instrument import SimulatedInstrument
 from ..loads import Load, Open, make_load
 from ..physics.characteristic import Point
 from ..physics.output import Output
+from ..physics.wiring import Wiring
 
 _Output = TypeVar("_Output", bound=Output, covariant=True)
 
@@ -44,6 +45,7 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
                 if self._loaded.on or self._wired:
                     self._wire(output, self._further_load)
                 else:
+                    output.wiring, self._loaded.wiring = self._loaded.wiring, None
                     output.load, self._loaded.load, self._loaded = self._loaded.load, Open(), output
             try:
                 output.advance(self.now)
@@ -71,16 +73,16 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
         """The true voltage [V] and current [A] at the load."""
         with self.lock:
             self.catch_up()
-            return self._loaded.terminals.voltage, self._loaded.terminals.current
+            return self._loaded.at_load.voltage, self._loaded.at_load.current
 
     def truth(self) -> Truth:
         """The energy drawn and the energy on offer, up to now. It takes no time, and is no message."""
         with self.lock:
             self.catch_up()
             if len(self.outputs) == 1:
-                return Truth(self.now, self._loaded.terminals.energy_J, self._loaded.offered_J)
+                return Truth(self.now, self._loaded.at_load.energy_J, self._loaded.offered_J)
             offers = [output.offered_J for output in self.outputs if output.offered_J is not None]
-            drawn_J = sum(output.terminals.energy_J for output in self.outputs)
+            drawn_J = sum(output.at_load.energy_J for output in self.outputs)
             return Truth(self.now, drawn_J, sum(offers) if offers else None)
 
     @property
@@ -94,6 +96,17 @@ class SimulatedSource(SimulatedInstrument, Generic[_Output]):
             self.catch_up()
             self._loaded.load = make_load(load, self._seed)
             self._further_load = load if isinstance(load, str | None) else "open"
+
+    @property
+    def wiring(self) -> Wiring | None:
+        """The passive parts between an ordinary supply and its load."""
+        return self._loaded.wiring
+
+    @wiring.setter
+    def wiring(self, wiring: Wiring | None) -> None:
+        with self.lock:
+            self.catch_up()
+            self._loaded.wiring = wiring
 
     @property
     def output_on(self) -> bool:

@@ -38,4 +38,6 @@ def command(out: Path, yes: bool, **flags: Any) -> None:
         stored = run.wiring.sweep(run, module)
     stored.write(out)
     sweep = stored.sweep
-    click.echo(f"{len(sweep.voltage_V)} points, up to {sweep.current_A[-1]:.3g} A at {sweep.voltage_V[-1]:.3g} V: {out}")
+    click.echo(
+        f"{len(sweep.voltage_V)} points, up to {sweep.current_A[-1]:.3g} A at {sweep.voltage_V[-1]:.3g} V: {out}"
+    )

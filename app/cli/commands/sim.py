@@ -10,8 +10,11 @@ from ....emulator.curves import Curve
 from ....emulator.errors import InputError
 from ....sim import FAULT_KINDS, SOURCE_NAMES, TRACER_NAMES, Fault, create_instrument, make_load, serve_pty, serve_tcp
 from ....sim.firmware.build import HEADER
+from ....sim.instrument import SimulatedInstrument
 from ....sim.meters import meter_on
+from ....sim.physics.supply_output import SupplyOutput
 from ....sim.registry import ROLES, instrument_class
+from ....sim.sources.source import SimulatedSource
 from ...bench.signals import stop_on_signals
 from .. import console
 from ..options.plant import plant_option
@@ -56,8 +59,9 @@ def header() -> None:
     "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
 )
 @plant_option
+@click.option("--wiring", help="Between a supply and its load: resistor:OHMS, or covered-module with --module.")
 @click.option("--meter", metavar="NAME[:MODEL]", help="Also serve a power meter on this source, as the second line.")
-@click.option("--module", metavar="MODULE", help="What a tracer measures: a datasheet, a model or a CEC name.")
+@click.option("--module", metavar="MODULE", help="A tracer's or a covered one: a datasheet, a model or a CEC name.")
 @click.option("-G", "--irradiance", type=float, metavar="W_M2", help="On a tracer's module.  [default: 1000]")
 @click.option("-T", "--temperature", type=float, metavar="DEGC", help="Of its cells.  [default: 25]")
 @click.option(
@@ -75,6 +79,7 @@ def serve(
     model: str | None,
     load: str | None,
     plant: str | None,
+    wiring: str | None,
     meter: str | None,
     module: str | None,
     irradiance: float | None,
@@ -99,10 +104,12 @@ def serve(
     device = None
     if name in TRACER_NAMES:
         device = _traced_curve(name, module, irradiance, temperature)
-    elif (module, irradiance, temperature) != (None, None, None):
+    elif (None if wiring else module, irradiance, temperature) != (None, None, None):
         raise InputError(f"--module, -G and -T are for tracers. {name} needs no module.")
     wired = load if plant is None else make_load(load, seed, plant=plant)
     instrument = create_instrument(name, WallClock(), load=wired, device=device, seed=seed, model=model)
+    if wiring is not None:
+        _wire(instrument, wiring, module)
     serving = (
         serve_pty(instrument, faults, _log_switch) if port is None else serve_tcp(instrument, port, faults, _log_switch)
     )
@@ -125,6 +132,17 @@ def _traced_curve(name: str, module: str | None, irradiance: float | None, tempe
     model = resolve_model(module)
     console.tell(getattr(model, "notes", ()), getattr(model, "warnings", ()))
     return model.curve(1000.0 if irradiance is None else irradiance, 25.0 if temperature is None else temperature)
+
+
+def _wire(instrument: SimulatedInstrument, text: str, module: str | None) -> None:
+    from ...bench.modules import resolve_model
+    from ...bench.wiring import simulated_wiring
+    from ...bench.wiring_settings import wiring_settings
+
+    if wiring := simulated_wiring(wiring_settings(text), None if module is None else resolve_model(module)):
+        if not (isinstance(instrument, SimulatedSource) and isinstance(instrument.outputs[0], SupplyOutput)):
+            raise InputError(f"--wiring is for an ordinary supply, and {instrument.name} is none.")
+        instrument.wiring = wiring
 
 
 def _log_switch(on: bool) -> None:

@@ -51,6 +51,8 @@ run_options = together(
         "cv:VOLTS, cc:AMPS, open, FILE.c or FILE.py:CLASS.",
     ),
     plant_option,
+    click.option("--wiring", help="For an ordinary supply: direct (default), covered-module or resistor:OHMS."),
+    click.option("--dark-sweep", metavar="FILE", help="The covered module's stored sweep; taken if it is not there."),
     click.option(
         "--monitor",
         metavar="KIND:ADDRESS",
