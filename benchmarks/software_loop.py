@@ -17,7 +17,7 @@ from pvemu.emulator.control.stage import Stage
 from pvemu.emulator.curves import Floats
 from pvemu.profiles import ConstantProfile
 
-SUPPLIES = ("rigol-dp800", "siglent-spd", "korad", "tdk-genesys")
+SUPPLIES = ("rigol-dp800", "siglent-spd", "korad", "tdk-genesys", "riden")
 CYCLES = 16
 # In units of Voc and Isc at 1000 W/m2.
 RESISTORS = (0, 0.05, 0.3, 0.6, 0.8, 0.9, 0.97, 1, 1.05, 1.3, 2, 4, 4.6, 5, 8, 50, 1e6)
