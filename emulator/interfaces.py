@@ -133,6 +133,7 @@ class Held(NamedTuple):
     deviation: float = 0.0  # largest current error forced by the instrument's rules, as a fraction of Isc
     dark: bool = False  # too dim for this instrument to draw: nothing was sent, and the output must go off
     pmp_tolerance: float = 0.0  # the most by which the true peak may differ from `pmp`, as a fraction of it
+    displacement: float | None = None  # the deviation as a distance in V/Voc and I/Isc, if it lies on a steep flank
 
 
 class Reading(NamedTuple):

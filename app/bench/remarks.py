@@ -4,7 +4,8 @@ from ...emulator.control.doubts import lateness
 from ...emulator.control.loop import Loop
 
 _OFTEN_LATE = 0.01
-_NOTICEABLE_DEVIATION, _LARGE_DEVIATION = 1e-3, 0.05  # of Isc
+_NOTICEABLE_DEVIATION = 1e-3  # of Isc
+_LARGE_DISPLACEMENT = 0.05  # of a curve, in V/Voc and I/Isc
 _NO_ACCURACY = "No manual at hand gives the accuracy of this source's readings, so the uncertainty leaves it out."
 
 
@@ -22,7 +23,7 @@ def remarks_on(loop: Loop) -> tuple[list[str], list[str]]:
     if loop.largest_deviation > _NOTICEABLE_DEVIATION:
         eased = loop.source.spec.kind == "table"
         cause = "slope limit eased the curve's steepest part" if eased else "own shape differs from the model's"
-        (warnings if loop.largest_deviation > _LARGE_DEVIATION else notes).append(
+        (warnings if loop.largest_displacement > _LARGE_DISPLACEMENT else notes).append(
             f"The source's {cause} by up to {loop.largest_deviation:.1%} of Isc. "
             "Efficiency is counted against the peak of the curve that it held."
         )

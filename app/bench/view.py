@@ -20,6 +20,10 @@ class View:
     def tell(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
         """What was assumed, and what is doubtful."""
 
+    def introduce(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
+        """The same of the module and the profile, before any instrument is reached."""
+        self.tell(notes, warnings)
+
     def announce(self, text: str) -> None:
         """What is about to happen, or just has."""
 
@@ -48,7 +52,7 @@ def rig_for(inputs: Mapping[str, tuple[Settings, RunRecord]], view: View) -> Rig
         run.wiring.guide = view.guide
     for record in (rig.record, *(record for _, record in inputs.values())):
         record.command = view.command
-    view.tell(rig.record.notes, rig.record.warnings)
+    view.introduce(rig.record.notes, rig.record.warnings)
     return rig
 
 

@@ -22,6 +22,7 @@ COMMANDS = {
     "report": "Rebuild a run's report, or compare runs.",
     "instruments": "List, find and check instruments.",
     "sim": "Serve a simulated instrument to any client.",
+    "completion": "Set up Tab completion in a shell.",
 }
 
 _EPILOG = """\b

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 import click
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+verbose_option = click.option("-v", "--verbose", is_flag=True, help="Also print the notes, which the report has.")
 
 
 def tell(notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:

@@ -47,13 +47,14 @@ def emulate(
     yes: bool = False,
     web: bool = False,
     as_json: bool = False,
+    verbose: bool = False,
 ) -> None:
     lengths_s = [min(duration_s, each.profile.duration_s) for each in inputs.values()]
     length_s = min(lengths_s)
     if length_s == math.inf and any(each.settings.speed == "max" for each in inputs.values()):
         raise InputError("At --speed max this run would never end. Add --duration.")
     interactive = web or length_s == math.inf or any(each.profile.corners(0.0) is None for each in inputs.values())
-    folder, view = choose_folder(out), TerminalView(yes)
+    folder, view = choose_folder(out), TerminalView(yes, verbose)
     rig = rig_for({name: (each.settings, each.record()) for name, each in inputs.items()}, view)
     if length_s < max(lengths_s):
         duration_s = length_s

@@ -23,14 +23,22 @@ _REFRESH_S = 0.2
 
 
 class TerminalView(View):
-    def __init__(self, yes: bool = False) -> None:
-        self._yes = yes
+    """Unless `verbose`, it keeps back the notes that the user need not check, and leaves them to the report."""
+
+    def __init__(self, yes: bool = False, verbose: bool = True) -> None:
+        self._yes, self._verbose = yes, verbose
+        self._notes_on_the_bench: list[str] = []
         context = click.get_current_context(silent=True)
         arguments = context.meta.get("pvemu.arguments") if context else None
         self.command = shlex.join(["pvemu", *arguments]) if arguments else None
 
     def tell(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
-        console.tell(notes, warnings)
+        if not self._verbose:
+            self._notes_on_the_bench += notes
+        self.introduce(notes, warnings)
+
+    def introduce(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
+        console.tell(notes if self._verbose else (), warnings)
 
     def announce(self, text: str) -> None:
         click.echo(text, err=True)
@@ -44,6 +52,9 @@ class TerminalView(View):
 
     def confirm(self, rig: Rig, length_s: float) -> None:
         """Show what the real outputs are about to do, and ask."""
+        # What a real source cannot protect, or a passive part must stand, is for the user to check beforehand.
+        if not rig.first.in_process or any(run.settings.wiring for run in rig.runs.values()):
+            console.tell(self._notes_on_the_bench)
         if rig.first.in_process:
             return
         for name, run in rig.runs.items():

@@ -1,5 +1,6 @@
 """What sources that draw our tables have in common."""
 
+import math
 from abc import abstractmethod
 from dataclasses import replace
 from functools import cache
@@ -95,7 +96,13 @@ class TableSource(Source):
         return listed(table.voltage, rules.voltage_decimals), listed(table.current, rules.current_decimals)
 
     def _held(self, table: Table | None) -> Held:
-        return Held(0.0, 0.0) if table is None else Held(table.pmp, table.vmp, table.deviation)
+        if table is None:
+            return Held(0.0, 0.0)
+        if not table.deviation or self._rules.max_slope == math.inf:
+            return Held(table.pmp, table.vmp, table.deviation)
+        # An eased flank falls at the limit, so a large error of current there is a small shift of voltage.
+        steepness = self._rules.max_slope * float(table.voltage[-1] / table.current[0])
+        return Held(table.pmp, table.vmp, table.deviation, displacement=table.deviation / math.hypot(1, steepness))
 
 
 def _imp(table: Table | None) -> float:

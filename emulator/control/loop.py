@@ -43,6 +43,7 @@ class Loop:
         self.time_s = start_s  # profile time at which the next stage begins
         self.total = Score()
         self.largest_deviation = 0.0  # forced by the instrument's rules, as a fraction of Isc
+        self.largest_displacement = 0.0  # the same as a distance, in V/Voc and I/Isc
         self._wired = self.source if isinstance(self.source, WiredSource) else None
         self.witnesses: list[Witness] = [self._wired] if self._wired else []
         self.metering: Metering | None = None
@@ -206,4 +207,5 @@ class Loop:
         self._loaded, self._too_dim_W = (model, conditions), curve.pmp if held.dark else 0.0
         counts.uploads += 1
         self.largest_deviation = max(self.largest_deviation, held.deviation)
+        self.largest_displacement = max(self.largest_displacement, held.displacement or held.deviation)
         return self.clock.now() - began

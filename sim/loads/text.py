@@ -32,7 +32,7 @@ _PASSIVE: dict[str, tuple[Callable[[float], Load], Range, str]] = {
     "cv": (ConstantVoltage, Range(0, 1e5, "volts"), "26"),
     "cc": (ConstantCurrent, Range(0, 1e5, "amps"), "5"),
 }
-_SETTINGS = {
+SETTINGS = {
     "rate": Range(0.001, 20_000, "hertz"),
     "noise": Range(0, 0.1, "a fraction of the sensor's range"),
     "bits": Range(4, 32, "a whole number", whole=True),
@@ -201,7 +201,7 @@ def _values(owner: str, pairs: dict[str, str], keys: Collection[str]) -> dict[st
     for key in pairs:
         if key not in keys:
             raise InputError(f"{owner} has no setting {key!r}. Choose from {', '.join(keys)}.")
-    return {key: number_in(f"The load's {key}", text, _SETTINGS[key]) for key, text in pairs.items()}
+    return {key: number_in(f"The load's {key}", text, SETTINGS[key]) for key, text in pairs.items()}
 
 
 def _literal(text: str) -> object:

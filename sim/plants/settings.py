@@ -93,6 +93,7 @@ _OF_INVERTERS = {
     "grid_voltage": Range(1, 1e4, "volts"),
     "efficiency": Range(0.1, 1, "a fraction"),
 }
+SETTINGS_BY_OWNER = {"Buck and boost": _OF_CHARGERS, "Inverter": _OF_INVERTERS, "Every plant": _OF_ALL}
 _BOOSTS_BATTERY = 48.0  # V
 _RESTART_ABOVE = 1.0  # V, over the brown-out level
 _NEEDS = {"charge": "capacity", "load_at": "load", "load_for": "load", "load_every": "load_for"}

@@ -9,24 +9,24 @@ from ....profiles import open_profile
 from ...bench.inputs import SOLE_INPUT
 from ...bench.modules import resolve_model
 from ...bench.settings import Settings
-from ..console import json_option, progress
+from ..console import json_option, progress, verbose_option
 from ..emulate import Emulation, emulate
 from ..options.run import out_option
 
 MODULE = "Canadian Solar Inc. CS5P-220M"
 WEATHER = "723170TYA.CSV"  # Greensboro, North Carolina: a TMY3 year that pvlib ships
 DAY = "06-21"
-RATE_HZ = 0.1
 
 
 @click.command(epilog="\b\nExample:\n  pvemu demo --out demo-run")
 @out_option
 @json_option
-def command(out: Path | None, as_json: bool) -> None:
+@verbose_option
+def command(out: Path | None, as_json: bool, verbose: bool) -> None:
     """Run the whole job in simulation.
 
-    It fits a module of the CEC library and replays a cloudy day of a TMY3 file through the real driver into a
-    simulated Keysight PV8900, with a perturb-observe tracker attached.
+    It fits a module of the CEC library, replays a cloudy day of a TMY3 weather file, and scores a perturb-observe
+    tracker on it.
     """
     pvlib = find_spec("pvlib")
     assert pvlib is not None and pvlib.origin is not None
@@ -35,4 +35,9 @@ def command(out: Path | None, as_json: bool) -> None:
         weather = Path(pvlib.origin).parent / "data" / WEATHER
         profile = open_profile(weather, day=DAY, clouds=True, noct=getattr(module, "noct_temperature", None))
     flags = {"module": MODULE, "profile": f"pvlib's {WEATHER}", "day": DAY, "clouds": "True"}
-    emulate({SOLE_INPUT: Emulation(module, profile, Settings(rate=RATE_HZ), flags)}, out=out, as_json=as_json)
+    emulate(
+        {SOLE_INPUT: Emulation(module, profile, Settings("sim:ideal"), flags)},
+        out=out,
+        as_json=as_json,
+        verbose=verbose,
+    )

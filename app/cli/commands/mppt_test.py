@@ -8,6 +8,8 @@ from ...mppt.runner import run_test
 from ..console import print_json
 from ..mppt_output import print_test
 from ..options.run import run_flags, run_options
+from ..options.suggested import suggesting
+from ..sections import SectionedCommand
 from ..terminal import TerminalView
 
 _EXAMPLES = """\b
@@ -20,9 +22,9 @@ Examples:
 _EXIT_STATUS = {"fail": 1, "inconclusive": 4}
 
 
-@click.command(epilog=_EXAMPLES)
+@click.command(cls=SectionedCommand, epilog=_EXAMPLES)
 @click.argument("kind", type=click.Choice(KINDS), metavar="|".join(KINDS))
-@click.argument("module")
+@click.argument("module", shell_complete=suggesting())
 @click.option("--quick", is_flag=True, help="A short form, for daily use.")
 @click.option("--min-efficiency", metavar="F", help="The pass mark, as 0.99 or 99%. Below it the exit status is 1.")
 @click.option("--min-row-efficiency", metavar="F", help="A pass mark that every row must reach.")
@@ -37,12 +39,12 @@ _EXIT_STATUS = {"fail": 1, "inconclusive": 4}
 @click.option("--battery", type=float, metavar="V", help="robustness: a real buck's battery, for the row of hot cells.")
 @click.option("--resume", is_flag=True, help="Go on with the broken-off test in --out.")
 @run_options
-def command(kind: str, yes: bool, as_json: bool, **options: object) -> None:
+def command(kind: str, yes: bool, as_json: bool, verbose: bool, **options: object) -> None:
     """Score an MPPT controller on sequences modelled on EN 50530. No conformance is claimed.
 
     MODULE is as for `run`, or the standard's own generator: en50530:c-si:PMP:VMP or en50530:thin-film:PMP:VMP.
     """
-    result = run_test(TestRequest.for_each_input(kind, run_flags(options)), TerminalView(yes))
+    result = run_test(TestRequest.for_each_input(kind, run_flags(options)), TerminalView(yes, verbose))
     if as_json:
         print_json(to_json(result))
     else:

@@ -19,6 +19,7 @@ from ....profiles.native import header_line, native_text, row_line
 from ....profiles.weather.record import span_text
 from .. import console
 from ..options.profile import profile_from_options, profile_options
+from ..sections import SectionedCommand
 
 _ENDLESS_S = 3600.0  # how much of a constant without a duration is shown
 _MOST_REPEATED_ROWS = 3_000_000
@@ -41,7 +42,7 @@ Examples:
   pvemu profile ramp:low=300,high=1000,slope=50"""
 
 
-@click.command(epilog=_EPILOG)
+@click.command(cls=SectionedCommand, epilog=_EPILOG)
 @click.argument("text", metavar="PROFILE")
 @click.option("-o", "--output", type=click.Path(path_type=Path), metavar="FILE", help="Write the CSV here.")
 @click.option("--plot", type=click.Path(path_type=Path), metavar="FILE", help="Draw it: .png, .svg or .pdf.")

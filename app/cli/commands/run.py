@@ -16,6 +16,8 @@ from ..console import progress
 from ..emulate import Emulation, emulate
 from ..options.profile import PROFILE_OPTION_NAMES, profile_from_options, profile_options
 from ..options.run import run_flags, run_options, typed_names
+from ..options.suggested import profiles, suggesting
+from ..sections import SectionedCommand
 
 _EXAMPLES = """\b
 Examples:
@@ -26,9 +28,14 @@ Examples:
   pvemu run module.toml --bench bench.toml --profile -"""
 
 
-@click.command(epilog=_EXAMPLES)
-@click.argument("module")
-@click.option("--profile", help="A weather file, a built-in's name, or - for live lines on standard input.")
+@click.command(cls=SectionedCommand, epilog=_EXAMPLES)
+@click.argument("module", shell_complete=suggesting())
+@click.option(
+    "--profile",
+    metavar="PROFILE",
+    shell_complete=suggesting(profiles),
+    help="A weather file, a built-in's name, or - for live lines on standard input.",
+)
 @click.option("-G", "--irradiance", type=float, metavar="W_M2", help="Constant irradiance.  [default: 1000]")
 @click.option("-T", "--temperature", type=float, metavar="DEGC", help="Constant cell temperature.  [default: 25]")
 @click.option("--duration", type=float, metavar="S", help="Stop after this much of the profile.")
@@ -47,7 +54,9 @@ def command(**options: Any) -> None:
     for name, own in flags.items():
         with blamed_on(name, len(flags)):
             inputs[name] = _emulation(dict.fromkeys(options) | own, live)
-    emulate(inputs, duration_s=duration_s, **{name: options[name] for name in ("out", "yes", "web", "as_json")})
+    emulate(
+        inputs, duration_s=duration_s, **{name: options[name] for name in ("out", "yes", "web", "as_json", "verbose")}
+    )
 
 
 def _emulation(options: dict[str, Any], live: dict[str, Profile]) -> Emulation:

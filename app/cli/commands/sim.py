@@ -17,7 +17,7 @@ from ....sim.registry import ROLES, instrument_class
 from ....sim.sources.source import SimulatedSource
 from ...bench.signals import stop_on_signals
 from .. import console
-from ..options.plant import plant_option
+from ..options.device import device_options
 
 _SIGNAL_POLL_S = 0.2  # Windows delivers Ctrl-C only between waits
 
@@ -52,13 +52,7 @@ def header() -> None:
 @click.option("--tcp", "port", type=click.IntRange(0, 65535), metavar="PORT", help="A loopback port; 0 picks one.")
 @click.option("--pty", is_flag=True, help="A pseudo-terminal, to open as a serial port (not on Windows).")
 @click.option("--model", metavar="MODEL", help="Which model of the family; see `pvemu sim list`.")
-@click.option(
-    "--load",
-    metavar="LOAD",
-    help="A source's load: perturb-observe (default), incremental-conductance, global-scan, resistor:OHMS, "
-    "cv:VOLTS, cc:AMPS, open or FILE.py:CLASS.",
-)
-@plant_option
+@device_options
 @click.option("--wiring", help="Between a supply and its load: resistor:OHMS, or covered-module with --module.")
 @click.option("--meter", metavar="NAME[:MODEL]", help="Also serve a power meter on this source, as the second line.")
 @click.option("--module", metavar="MODULE", help="A tracer's or a covered one: a datasheet, a model or a CEC name.")

@@ -30,7 +30,9 @@ driver_options = together(
         callback=_parse_settings,
         help="An option of the driver; `pvemu instruments list NAME` shows them.",
     ),
-    click.option("--channel", type=click.IntRange(1), is_eager=True, help="The output, if there are several."),
+    click.option(
+        "--channel", type=click.IntRange(1), metavar="N", is_eager=True, help="The output, if there are several."
+    ),
 )
 instrument_options = together(
     driver_options,

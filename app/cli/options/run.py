@@ -10,11 +10,12 @@ from ...bench.bench_file import read_bench_file
 from ...bench.flags import merged
 from ...bench.inputs import each_input
 from ...bench.settings import Flags
-from ..console import json_option
+from ..console import json_option, verbose_option
 from . import together
 from .array import array_options
+from .device import device_options
 from .instrument import instrument_options
-from .plant import plant_option
+from .suggested import sources, suggesting
 
 _MERGED_LATER = ("options", "channel", "inputs", "meter_set")  # by `run_flags`, key by key
 _REQUIRED = ("module", "source")
@@ -26,7 +27,7 @@ out_option = click.option(
 
 
 def _take_defaults(ctx: click.Context, param: click.Parameter, path: str | None) -> Flags:
-    values = read_bench_file(path) if path else {}
+    values = read_bench_file(path) if path and not ctx.resilient_parsing else {}
     # As text, so that a value from the file is checked exactly as the same flag would be.
     ctx.default_map = {key: _as_text(value) for key, value in values.items() if key not in _MERGED_LATER}
     if "inputs" in values:
@@ -39,19 +40,27 @@ def _as_text(value: object) -> str:
 
 
 run_options = together(
-    click.option("--source", required=True, help="A VISA resource, a serial port, sim, sim:NAME or sim:ideal."),
     click.option(
-        "--bench", is_eager=True, callback=_take_defaults, metavar="FILE", help="A TOML file with values for any flag."
+        "--source",
+        required=True,
+        metavar="SOURCE",
+        shell_complete=suggesting(sources),
+        help="A VISA resource, a serial port, sim, sim:NAME or sim:ideal.",
+    ),
+    click.option(
+        "--bench",
+        is_eager=True,
+        callback=_take_defaults,
+        metavar="FILE",
+        shell_complete=suggesting(),
+        help="A TOML file with values for any flag.",
     ),
     click.option("--max-voltage", type=float, metavar="V", help="The most that the device under test may see."),
     click.option("--max-current", type=float, metavar="A", help="Likewise for current."),
+    device_options,
     click.option(
-        "--load",
-        help="In simulation: perturb-observe (default), incremental-conductance, global-scan, resistor:OHMS, "
-        "cv:VOLTS, cc:AMPS, open, FILE.c or FILE.py:CLASS.",
+        "--wiring", metavar="WIRING", help="For an ordinary supply: direct (default), covered-module or resistor:OHMS."
     ),
-    plant_option,
-    click.option("--wiring", help="For an ordinary supply: direct (default), covered-module or resistor:OHMS."),
     click.option("--dark-sweep", metavar="FILE", help="The covered module's stored sweep; taken if it is not there."),
     click.option(
         "--monitor",
@@ -72,6 +81,7 @@ run_options = together(
     out_option,
     click.option("--yes", is_flag=True, help="Switch a real output on without asking."),
     json_option,
+    verbose_option,
     array_options,
     instrument_options,
 )
