@@ -11,7 +11,7 @@ from pvemu.emulator import WallClock
 from pvemu.sim import SOURCE_NAMES, create_instrument, serve_pty, serve_tcp
 
 CONTROLLER = Path(__file__).resolve().parents[1] / "tests" / "drivers" / "guarded_controller.py"
-GUARDED = [name for name in SOURCE_NAMES if name != "keysight-pv8900"]  # that one has a watchdog of its own
+GUARDED = [name for name in SOURCE_NAMES if name not in ("keysight-pv8900", "ea")]  # those have watchdogs
 
 
 def seconds_until_off(name: str, hangs: bool) -> float:

@@ -111,6 +111,7 @@ class SourceSpec:
     # The best that it has: "counter" of energy, its own "power" reading, or only the "product" of V and I.
     metering: Literal["counter", "power", "product"] = "product"
     wiring: str = "direct"  # or "covered-module" or "resistor": passive parts that make an ordinary supply's curve
+    swaps_tables: bool = True  # False for a "table" source that scales one table for a whole run
 
     @property
     def is_steered(self) -> bool:
@@ -189,6 +190,12 @@ class Source(Switchable):
     """A DC source that can behave as a curve."""
 
     spec: SourceSpec
+
+    def foresee(self, curves: Iterable[Curve], is_open_ended: bool) -> None:
+        """Before `plan`, for a source that must choose one way to draw a whole run. InputError if there is none.
+
+        The curves bound the run, unless it is open-ended, as with live input. It may be called again during a run.
+        """
 
     @abstractmethod
     def plan(self, curve: Curve) -> Held:

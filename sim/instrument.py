@@ -1,5 +1,6 @@
 """What every simulated instrument is: something that takes messages, needs time for them, and may reply."""
 
+import math
 import threading
 from abc import ABC, abstractmethod
 from typing import ClassVar, NamedTuple
@@ -28,6 +29,7 @@ class SimulatedInstrument(ABC):
     reply_terminator: ClassVar[bytes] = b"\n"
     latency_s: ClassVar[float] = 0.001  # for each message
     byte_time_s: ClassVar[float] = 0.0  # for each byte, both ways
+    idle_timeout_s: float = math.inf  # it closes a socket on which nothing has come for so long
 
     def __init__(self, clock: Clock, seed: int = 0, model: str | None = None) -> None:
         self.clock = clock

@@ -14,6 +14,7 @@ _SOURCE_CLASSES = {
     "keysight-pv8900": "KeysightPV8900",
     "keysight-e4360": "KeysightE4360",
     "chroma-62000h-s": "Chroma62000HS",
+    "ea": "Ea",
     "rigol-dp800": "RigolDP800",
     "siglent-spd": "SiglentSPD",
     "korad": "Korad",

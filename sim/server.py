@@ -168,7 +168,7 @@ def serve_pty(
 ) -> Iterator[Server]:
     """Serve on a pseudo-terminal, which clients open as a serial port. Not on Windows."""
     server = Server(instrument, faults, on_switch)
-    endpoint = PtyEndpoint(Wire(instrument, server._plan))
+    endpoint = PtyEndpoint(Wire(instrument, server._plan, is_socket=False))
     server._endpoints.append(endpoint)
     server.resource = endpoint.path
     with server._running():

@@ -11,7 +11,8 @@ _MAX_UNREAD_REPLIES = 10_000
 
 
 class Wire:
-    def __init__(self, instrument: SimulatedInstrument, plan: FaultPlan) -> None:
+    def __init__(self, instrument: SimulatedInstrument, plan: FaultPlan, is_socket: bool = True) -> None:
+        self._is_socket, self._heard_s = is_socket, instrument.clock.now()
         self._instrument = instrument
         self._plan = plan
         self.framer = instrument.framer()
@@ -36,7 +37,10 @@ class Wire:
                 self._queue(self._instrument.reply(greeting))
 
     def exchange(self, messages: list[bytes]) -> bool:
-        """Deliver messages as one exchange. False if a fault breaks the connection instead."""
+        """Deliver messages as one exchange. False if a fault, or the idle timeout, has broken the connection."""
+        earlier_s, self._heard_s = self._heard_s, self._instrument.clock.now()
+        if self._is_socket and self._heard_s - earlier_s > self._instrument.idle_timeout_s:
+            return False
         if kinds := self._plan.next_exchange():
             if "trip" in kinds:
                 self._instrument.trip()

@@ -21,7 +21,7 @@ def remarks_on(loop: Loop) -> tuple[list[str], list[str]]:
             "curve on average (V over Voc, I over Isc)."
         )
     if loop.largest_deviation > _NOTICEABLE_DEVIATION:
-        eased = loop.source.spec.kind == "table"
+        eased = loop.source.spec.kind == "table" and loop.source.spec.swaps_tables
         cause = "slope limit eased the curve's steepest part" if eased else "own shape differs from the model's"
         (warnings if loop.largest_displacement > _LARGE_DISPLACEMENT else notes).append(
             f"The source's {cause} by up to {loop.largest_deviation:.1%} of Isc. "

@@ -42,6 +42,10 @@ OPENINGS = {
         f"SAS:VOC 30;VMP 20;ISC 5;IMP 4;PMP 90;SANDIA:PMP 90;VMP 20;:IVC:VT 0,9;IT 2,0;:OUTP:MODE {mode};:OUTP 1"
         for mode in ("SAS", "EN50530", "SANDIA", "TABLE")
     ),
+    "ea": (
+        "SYST:LOCK ON;:VOLT 30;:FUNC:PHOT:MOD UI\nFUNC:PHOT:STAN:MPP:VOLT 20;CURR 4;:FUNC:PHOT:STAT RUN",
+        "SYST:LOCK ON;:VOLT 30;:FUNC:GEN:SEL PV;XY:DAT 2;SUBM",
+    ),
     "rigol-dp800": ("APPL 5,1;OUTP ON",),
     "siglent-spd": ("VOLT 5\nCURR 1\nOUTP CH1,ON",),
     "korad": ("OUT1",),

@@ -25,15 +25,20 @@ def survey(stages: Sequence[Stage], source: Source, limits: Limits) -> Envelope:
     """
     highest = np.zeros(3)
     trials: list[tuple[Model, Conditions]] = []
+    foreseen: list[tuple[Model, Conditions]] = []
+    is_open_ended = False
     for stage in stages:
         corners = stage.profile.corners(stage.duration_s)
         if corners is None:
             highest = np.maximum(highest, limits.clamp(_envelope(stage.model, _HARSHEST)))
+            is_open_ended = True
             continue
         bounds, shaded = _extremes(corners)
         highest = np.maximum(highest, envelope := _envelope(stage.model, bounds))
         limits.check(*envelope)
         trials += [(stage.model, conditions) for conditions in shaded or bounds]
+        foreseen += [(stage.model, conditions) for conditions in shaded + bounds]
+    source.foresee((model.curve_at(conditions) for model, conditions in foreseen), is_open_ended)
     for model, conditions in trials:
         check_conditions(model, conditions, source, limits)
     return Envelope(*highest.tolist())

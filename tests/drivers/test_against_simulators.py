@@ -46,7 +46,9 @@ def follow_two_curves(link, module):
     for curve in (module.curve(), module.curve(500)):
         source.load(curve)
         reading = settled(link)
-        if source.spec.kind == "parameters":  # between its three points the shape is the source's own
+        if link.driver == "ea":  # only the peak moves with the model; Voc and Isc keep their ratios to it
+            assert np.interp(curve.vmp, *simulated.outputs[0].curve) == pytest.approx(curve.imp, abs=0.002)
+        elif source.spec.kind == "parameters":  # between its three points the shape is the source's own
             drawn = np.interp([0, curve.vmp, curve.voc], *simulated.outputs[0].curve)
             assert drawn == pytest.approx([curve.isc, curve.imp, 0], abs=0.002)
         else:

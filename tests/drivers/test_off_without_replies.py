@@ -19,6 +19,7 @@ ON = {
     "keysight-pv8900": "OUTP:STAT 1",
     "keysight-e4360": "OUTP ON,(@1)",
     "chroma-62000h-s": "CONF:OUTP ON",
+    "ea": "SYST:LOCK ON;:OUTP ON",
     "rigol-dp800": ":OUTP CH1,ON",
     "siglent-spd": "OUTP CH1,ON",
     "korad": "OUT1",

@@ -4,6 +4,7 @@ from pvemu.emulator.errors import InputError, LinkError
 from pvemu.sim import SOURCE_NAMES, Fault
 
 SWITCH_ON = {
+    "ea": ["SYST:LOCK ON", "OUTP ON"],
     "siglent-spd": ["OUTP CH1,ON"],
     "korad": ["OUT1"],
     "tdk-genesys": ["ADR 6", "OUT 1"],

@@ -1,6 +1,8 @@
 """Every kind of fault at every exchange of a short run, on every source."""
 
 import json
+from contextlib import contextmanager
+from unittest.mock import patch
 
 import pytest
 
@@ -10,6 +12,7 @@ from pvemu.emulator import Datasheet, OutputNotOff, PvemuError, fit_datasheet
 from pvemu.emulator.control.stage import Stage
 from pvemu.profiles import PointProfile
 from pvemu.sim import FAULT_KINDS, SOURCE_NAMES, Fault
+from pvemu.sim.wire import Wire
 
 MODULE = fit_datasheet(Datasheet(voc=21.6, isc=1.92, vmp=17.4, imp=1.74, cells=36))
 MAX_VOLTAGE, MAX_CURRENT = 22.5, 2.0
@@ -38,14 +41,32 @@ def short_run(name, folder, faults=()):
     return run, None, samples
 
 
+@contextmanager
+def exchanges_noted():
+    """For each exchange, whether it was answered, and whether it found the output on."""
+    answered, was_on, exchange = [], [], Wire.exchange
+
+    def noted(wire, messages):
+        was_on.append(wire._instrument.outputs[0].on)
+        is_connected = exchange(wire, messages)
+        answered.append(wire.has_replies)
+        return is_connected
+
+    with patch.object(Wire, "exchange", noted):
+        yield answered, was_on
+
+
 @pytest.mark.parametrize("kind", FAULT_KINDS)
 @pytest.mark.parametrize("name", SOURCE_NAMES)
 def test_one_fault_at_each_exchange(name, kind, tmp_path):
-    clean, error, _ = short_run(name, tmp_path / "clean")
+    with exchanges_noted() as (answered, was_on):
+        clean, error, _ = short_run(name, tmp_path / "clean")
     assert error is None
     exchanges, finished = clean.connection.channel.link.exchanges, 0
-    assert exchanges > 15
+    assert exchanges == len(answered) > 15
     for exchange in range(exchanges):
+        if kind not in ("disconnect", "trip") and not answered[exchange]:
+            continue  # the fault would wait for the next reply, which has a turn of its own
         folder, where = tmp_path / str(exchange), f"{kind} at exchange {exchange}"
         run, error, samples = short_run(name, folder, [Fault(kind, exchange)])
         if run.loop is None:  # it never got as far as switching anything
@@ -63,7 +84,8 @@ def test_one_fault_at_each_exchange(name, kind, tmp_path):
             assert sample.voltage == pytest.approx(10 * sample.current, abs=4), where
         finished += error is None
     if kind == "trip":  # only one before the output goes on, or after it is off, may pass unnoticed
-        assert finished < exchanges / 2 + 3
+        while_off = was_on.count(False) if name == "ea" else exchanges / 2  # an EA takes long to set up
+        assert finished < while_off + 3
     else:
         assert finished > 0, "the run never recovered"
 

@@ -12,7 +12,8 @@ from pvemu.sim import SOURCE_NAMES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows every process that a trial starts")
 
-FIRST_SOURCES = SOURCE_NAMES[:7]  # so that a new source does not change what these seeds mean
+# Fixed, so that a new source does not change what these seeds mean.
+FIRST_SOURCES = tuple(name for name in SOURCE_NAMES if name != "ea")[:7]
 PLANS = {
     "the link returns after pvemu has ended": Plan("rigol-dp800", "command", "run", (Fault("drop", 0.2),)),
     "the link is lost in a test": Plan("chroma-62000h-s", "pytest", "fixture", (Fault("drop", 0.2),)),

@@ -16,7 +16,7 @@ OUTAGES = ("drop", "freeze", "mute")
 KINDS = (*SIGNALS, "SIGINT", "SIGKILL", "SIGKILL", "SIGSTOP", *OUTAGES, *OUTAGES, "trip", "exception")
 ENDLESS_S = 600.0
 WITH_CHANNELS = ("keysight-e4360", "rigol-dp800")
-_OTHER_OPTIONS = {"keysight-pv8900": {"watchdog": 0}}  # they change who switches off
+_OTHER_OPTIONS = {"ea": {"watchdog": 0}, "keysight-pv8900": {"watchdog": 0}}  # they change who switches off
 
 
 @dataclass(frozen=True)
