@@ -1,7 +1,7 @@
 """A dark sweep as a run of its own, on the link of the run that needs it. It has its own Life and its own guard."""
 
 from ...emulator.control.dark_curve import DarkCurve, DarkSweep
-from ...emulator.control.dark_sweep import PlainSupply, take_dark_sweep
+from ...emulator.control.dark_sweep import PlainSupply, check_dark_sweep, take_dark_sweep
 from ...emulator.control.limits import Envelope
 from ...emulator.control.software_loop import SupplySource
 from ...emulator.curves import Curve
@@ -29,8 +29,9 @@ class DarkSweepRun(Run):
             self.begin(None)
             assert self.loop is not None
             with self._has_the_link:
-                sweep = take_dark_sweep(self.loop.output, self._rated, self.envelope.voc, self.envelope.isc)
+                sweep, again = take_dark_sweep(self.loop.output, self.envelope.voc, self.envelope.isc)
         self.life.guard.close()
+        check_dark_sweep(sweep, again, self._rated)
         return sweep
 
     def _connect(self) -> Connection:

@@ -126,13 +126,14 @@ class Wiring:
 
     def _covered_notes(self, source: CoveredModuleSource, highest: Envelope) -> list[str]:
         assert self.stored is not None
-        watts, rise_K = source.heat_at(highest.isc)
+        current = min(highest.isc, source.most_current)
+        watts, rise_K = source.heat_at(current)
         when = "a simulated dark sweep" if self.stored.simulated else f"its dark sweep of {self.stored.taken}"
         return [
             "The supply gives the photocurrent, and the covered module's diodes give the curve, at the temperature of "
             "the room. Cell temperature and shade cannot be set. Efficiency is counted against this curve's peak, "
             "which lies at a slightly higher voltage than in sunlight.",
-            f"While the device draws nothing, the covered module takes up to {highest.isc:.3g} A and {watts:.3g} W, "
+            f"While the device draws nothing, the covered module takes up to {current:.3g} A and {watts:.3g} W, "
             f"which could in time warm it by {rise_K:.0f} K. Leave its back open to the air. A string of diodes needs "
             "a heat sink for that power.",
             f"What the device draws is inferred from the voltage and {when}. The uncertainty allows for a module "
@@ -178,7 +179,8 @@ def _resistor_remarks(source: ResistorSource, module: Model, highest: Envelope) 
     place = (
         f"In full sun, {ohms:g} ohms puts Vmp at {voc / 2:.3g} V and Voc at {voc:.3g} V; the module's are "
         f"{rated.vmp:.3g} V and {rated.voc:.3g} V. {fitting_ohms:.3g} ohms would match its Vmp, and "
-        f"{rated.voc**2 / 4 / rated.pmp:.3g} ohms its Voc. Both move with the square root of the power."
+        f"{rated.voc**2 / 4 / rated.pmp:.3g} ohms its Voc. Both fall with the square root of the power, "
+        f"so at a tenth of it Vmp is {voc / 2 / 10**0.5:.3g} V, which a charger may not reach."
     )
     top_V = min(source.open_voltage(highest.pmp), source.limits.max_voltage, source.spec.max_voltage)
     stress = (

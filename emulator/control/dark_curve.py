@@ -13,7 +13,8 @@ from ..errors import InputError
 FEWEST_POINTS = 8
 
 _CURRENTS = np.geomspace(1e-4, 2.0, 200)  # of the module's Isc
-_KNEE = (6.0, 45.0)  # junction voltage over nNsVth: about 10 for amorphous silicon, and 30 for the best cells
+_KNEE = (4.0, 45.0)  # junction voltage over nNsVth: about 10 for amorphous silicon, and 30 for the best cells
+_LEAST_RISE = 0.015  # of the voltage, for each e-fold of current
 _WORST_MISFIT = 0.04  # of the highest voltage; a real module's second diode leaves some
 _LEAK_AT, _MOST_LEAK = 0.6, 0.01  # shares of the highest voltage, and of Isc beyond twice the model's own leak
 _MOST_RESISTIVE = 0.3  # of the highest voltage
@@ -50,6 +51,9 @@ class DarkCurve:
             raise InputError("Too few of its currents could be told apart")
         if volts[-1] <= 0 or (np.diff(volts) < -0.002 * volts[-1]).any():
             raise InputError("The voltage did not rise with the current")
+        rise_V = volts[2:] - volts[:-2]  # over two steps, which noise and a warming diode disturb less
+        if (held := rise_V < _LEAST_RISE * volts[2:] * np.log(amps[2:] / amps[:-2])).any():
+            raise InputError(f"Something held the voltage at {volts[2:][held][0]:.3g} V")
         own_leak = DarkCurve.foreseen(rated).current(_LEAK_AT * rated.voc)
         leak = float(np.interp(_LEAK_AT * volts[-1], np.append(0.0, volts), np.append(0.0, amps)))
         if leak > 2 * own_leak + _MOST_LEAK * rated.isc + 2 * sweep.current_step_A:

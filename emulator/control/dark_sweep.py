@@ -11,6 +11,8 @@ from .dark_curve import FEWEST_POINTS, DarkCurve, DarkSweep
 from .output import Output
 from .software_loop import SupplySource
 
+Point = tuple[float, float]  # V, A
+
 _POINTS = 16
 _LOWEST_SHARE, _LOWEST_STEPS = 0.001, 5  # the first current: of the highest, and in steps of the supply
 _MOST_READINGS = 10  # at one current, while the supply's capacitor charges
@@ -41,11 +43,11 @@ class PlainSupply(SupplySource):
         return replace(spec, wiring="covered-module")
 
 
-def take_dark_sweep(output: Output, rated: Curve, ceiling_V: float, highest_A: float) -> DarkSweep:
-    """Leaves the output on. InputError if what it finds is not a covered module alone."""
+def take_dark_sweep(output: Output, ceiling_V: float, highest_A: float) -> tuple[DarkSweep, Point]:
+    """With it comes a point that was measured once more at the end. Leaves the output on."""
     step_A = output.source.spec.current_resolution
     wanted = np.geomspace(max(_LOWEST_SHARE * highest_A, _LOWEST_STEPS * step_A), highest_A, _POINTS)
-    points: list[tuple[float, float]] = []
+    points: list[Point] = []
     levels = np.unique(np.minimum(np.floor(wanted / step_A + 1e-6) * step_A, highest_A)).tolist()
     if len(levels) < FEWEST_POINTS or _PEAK_SHARE * highest_A < levels[0]:
         raise InputError(
@@ -64,18 +66,21 @@ def take_dark_sweep(output: Output, rated: Curve, ceiling_V: float, highest_A: f
         if not points or amps > points[-1][1]:
             points.append((volts, amps))
     volts_seen, amps_seen = zip(*points, strict=True)
-    sweep = DarkSweep(volts_seen, amps_seen, step_A)
+    return DarkSweep(volts_seen, amps_seen, step_A), _at_rest(output, ceiling_V, _PEAK_SHARE * highest_A)
+
+
+def check_dark_sweep(sweep: DarkSweep, again: Point, rated: Curve) -> None:
+    """InputError if it is not of a covered module alone. Switch off first: the fit may outlast a guard's patience."""
     try:
         curve = DarkCurve.swept(sweep, rated)
     except InputError as symptom:
         raise _not_alone(str(symptom)) from None
-    volts, amps = _at_rest(output, ceiling_V, _PEAK_SHARE * highest_A)
-    if abs(volts - curve.voltage(amps)) > _REPEATS_WITHIN * volts_seen[-1]:
+    volts, amps = again
+    if abs(volts - curve.voltage(amps)) > _REPEATS_WITHIN * sweep.voltage_V[-1]:
         raise _not_alone(f"{amps:.3g} A gave {curve.voltage(amps):.3g} V at first, and then {volts:.3g} V")
-    return sweep
 
 
-def _at_rest(output: Output, ceiling_V: float, level_A: float) -> tuple[float, float]:
+def _at_rest(output: Output, ceiling_V: float, level_A: float) -> Point:
     spec, before = output.source.spec, None
     output.hold(PointCurve([0.0, ceiling_V], [level_A, 0.0]))
     for _ in range(_MOST_READINGS):

@@ -70,8 +70,12 @@ class CoveredModuleSource(WiredSource):
         self._warm_volts = dark.volts - np.outer(self.candidates / _ROOM_K, self._gap_V - dark.volts)
         self._peaks = (0.0, np.zeros(0))
 
+    @property
+    def most_current(self) -> float:
+        return _MOST_OVER_ISC * self._rated.isc
+
     def fit_into(self, envelope: Envelope) -> Envelope:
-        current = min(envelope.isc, _MOST_OVER_ISC * self._rated.isc)
+        current = min(envelope.isc, self.most_current)
         wanted_V = _CEILING * self._dark.voltage(current)
         reach = self.limits.clamp(Envelope(max(wanted_V, envelope.voc), envelope.isc, envelope.pmp))
         self._ceiling_V = min(wanted_V, reach.voc)
@@ -107,7 +111,7 @@ class CoveredModuleSource(WiredSource):
             self._doubt(_NOT_AS_SWEPT)
 
     def _planned(self, curve: Curve) -> Held:
-        current, most = self._photocurrent(curve), _MOST_OVER_ISC * self._rated.isc
+        current, most = self._photocurrent(curve), self.most_current
         if current > most:
             raise InputError(
                 f"The covered module would carry {current:.3g} A whenever the device draws nothing, and "

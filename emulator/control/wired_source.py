@@ -4,6 +4,7 @@ One thing about the parts is unknown, such as a module's temperature. The energi
 of its values: how far they differ is the uncertainty, and a power meter's total shows which of them can be true.
 """
 
+import math
 from abc import abstractmethod
 from dataclasses import replace
 
@@ -17,11 +18,15 @@ from .limits import Envelope, Limits
 from .score import Score
 from .software_loop import SupplySource
 from .stage import Sample
-from .uncertainty import RIPPLE, SAMPLING, TIMING, combined
+from .uncertainty import CURVE, RIPPLE, SAMPLING, TIMING, combined
 from .witness import Account
 
 _UNKNOWN_ACCURACY, _OFFSET_STEPS = 0.005, 3  # of a setting, where no manual gives them
 _SUPPLY = "supply"
+_OUTPUT_ONLY = (
+    "The device's output is metered, but its input is only inferred. That leaves conversion and overall efficiency "
+    "unsure by several points more than they say. Put a channel of the meter on the input too."
+)
 
 
 class WiredSource(SupplySource):
@@ -89,26 +94,38 @@ class WiredSource(SupplySource):
         measured = score.from_readings or score
         if measured.energy_available_Wh <= 0 or not self._offered_J.all():
             return
-        possible, drawn_Wh, parts = self._plausible(), self._drawn_Wh(), measured.uncertainty_Wh
+        parts = measured.uncertainty_Wh
         offered_Wh = self._offered_J / self._offered_J[self._assumed] * measured.energy_available_Wh
         for cause in (self.cause, _SUPPLY):
             parts.pop(cause, None)
-        if TIMING in parts:  # the energy drawn is a meter's
-            allowed_Wh = combined(self._read_parts_Wh) + self._supply_error_Wh() + combined(parts)
-            misses_Wh = np.where(possible, np.abs(drawn_Wh - measured.energy_drawn_Wh), np.inf)
-            agreeing = np.flatnonzero(misses_Wh <= max(allowed_Wh, misses_Wh.min()))
-            best = agreeing[len(agreeing) // 2]
-            low, high = self.candidates[agreeing[[0, -1]]] + np.array([-1, 1]) * self._blur()
-            possible = (self.candidates >= low) & (self.candidates <= high)
-            measured.energy_available_limited_Wh *= offered_Wh[best] / measured.energy_available_Wh
-            measured.energy_available_Wh = float(offered_Wh[best])
-            # A loss that the readings miss would pass for another value of the unknown, so these parts stay.
-            parts |= {cause: self._read_parts_Wh[cause] for cause in (SAMPLING, RIPPLE)}
+        is_metered = TIMING in parts
+        possible = self._fit_to_meter(measured, offered_Wh) if is_metered else self._plausible()
         share = measured.energy_drawn_Wh / measured.energy_available_Wh
-        spread = float(np.abs(drawn_Wh / offered_Wh - share)[possible].max())
-        parts[self.cause] = spread * measured.energy_available_Wh
+        spread = float(np.abs(self._drawn_Wh() / offered_Wh - share)[possible].max())
+        spread_Wh = spread * measured.energy_available_Wh
+        if is_metered:  # a loss that the readings miss passes for another value of the unknown, and so of the offer
+            parts[CURVE] = math.hypot(spread_Wh, self._read_parts_Wh[SAMPLING], self._read_parts_Wh[RIPPLE])
+        else:
+            parts[self.cause] = spread_Wh
+        if measured.delivered_uncertainty_Wh and not is_metered:
+            self._doubt(_OUTPUT_ONLY)
         for each in (score, measured):
             each.add_doubts([*self._doubts, *self._doubts_on(each, spread)])
+
+    def _fit_to_meter(self, measured: Score, offered_Wh: Floats) -> NDArray[np.bool_]:
+        """Correct the energy on offer by the candidates that agree with the meter's total, and give those."""
+        allowed_Wh = combined(self._read_parts_Wh) + self._supply_error_Wh() + combined(measured.uncertainty_Wh)
+        misses_Wh = np.where(self._plausible(), np.abs(self._drawn_Wh() - measured.energy_drawn_Wh), np.inf)
+        agreeing = np.flatnonzero(misses_Wh <= max(allowed_Wh, misses_Wh.min()))
+        # The efficiency in the middle of theirs; the nearest total is only chance on the level side of a curve.
+        shares = (self._drawn_Wh() / offered_Wh)[agreeing]
+        share = (shares.min() + shares.max()) / 2
+        best_Wh = measured.energy_drawn_Wh / share if share > 0 else math.inf
+        best_Wh = float(np.clip(best_Wh, offered_Wh[agreeing].min(), offered_Wh[agreeing].max()))
+        measured.energy_available_limited_Wh *= best_Wh / measured.energy_available_Wh
+        measured.energy_available_Wh = best_Wh
+        low, high = self.candidates[agreeing[0]] - self._blur(), self.candidates[agreeing[-1]] + self._blur()
+        return np.asarray((self.candidates >= low) & (self.candidates <= high))
 
     @abstractmethod
     def fit_into(self, envelope: Envelope) -> Envelope:

@@ -11,7 +11,7 @@ from ...bench.run import Run
 from ...bench.settings import Settings
 from ..options.array import array_options
 from ..options.instrument import instrument_options
-from ..terminal import TerminalView
+from ..terminal import TerminalView, ask_to_switch_on
 
 
 @click.command()
@@ -33,8 +33,14 @@ def command(out: Path, yes: bool, **flags: Any) -> None:
     """
     view, module = TerminalView(yes), ArraySettings.from_flags(flags).applied_to(resolve_model(flags["module"]))
     settings = Settings.from_flags(flags | {"wiring": "covered-module", "options": flags["instrument_options"]})
+
+    def guide(request: str) -> None:
+        view.announce(request)
+        if not yes:
+            ask_to_switch_on()
+
     with Run(settings, tell=view.tell) as run:
-        run.wiring.guide = view.announce if yes else view.guide
+        run.wiring.guide = guide
         stored = run.wiring.sweep(run, module)
     stored.write(out)
     sweep = stored.sweep
