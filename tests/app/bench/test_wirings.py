@@ -10,7 +10,11 @@ from pvemu.app import Bench, mppt_test
 from pvemu.app.bench.modules import resolve_model
 from pvemu.app.bench.run import Run
 from pvemu.app.bench.settings import Settings
+from pvemu.app.mppt.criteria import Recovering
 from pvemu.emulator import InputError, PvemuWarning, WallClock
+from pvemu.emulator.control.score import Score
+from pvemu.emulator.control.stage import Sample
+from pvemu.emulator.interfaces import STC
 from pvemu.sim import create_instrument, make_load, serve_tcp
 from pvemu.sim.physics import wiring as parts
 
@@ -238,3 +242,11 @@ def test_a_guided_sweep_that_is_interrupted_leaves_the_output_off(module, served
         run.wiring.sweep(run, module)
     assert "DISCONNECT" in requests[0]
     assert (served.times_switched_on, served.output_on) == (1, False)
+
+
+def test_samples_that_a_meter_contradicts_pass_no_criterion():
+    observer = Recovering(from_s=0.0, within_s=5.0)
+    for second in range(30):  # inferred as 97 %, while the meter shows a warm module and 93 %
+        observer.see(Sample(second, 1.0, STC, 18.0, 1.0, 20.0, 18.0, 1.0, 0.97))
+    verdicts = [observer.findings(Score(30.0, 30.0, 30 * share)).verdict for share in (0.97, 0.93)]
+    assert verdicts == ["pass", "inconclusive"]
