@@ -30,10 +30,14 @@ class Recovering(Observer):
     most_restarts: float = 0  # a controller that the panel powers has to restart after dark
     _slices: list[_Slice] = field(default_factory=list)
     _elapsed_s: float = 0.0
+    _offered_Wh: float = 0.0
+    _drawn_Wh: float = 0.0
     _pending: list[Sample] = field(default_factory=list)
 
     def see(self, sample: Sample) -> None:
         self._elapsed_s += sample.duration_s
+        self._offered_Wh += sample.energy_available_Wh
+        self._drawn_Wh += sample.energy_drawn_Wh
         if self._elapsed_s - sample.duration_s / 2 < self.from_s:
             return
         self._pending.append(sample)
@@ -54,13 +58,20 @@ class Recovering(Observer):
         text = f"Back above {FOUND_SHARE:.0%} after {duration_text(back_s)}." if back_s is not None else self._missed()
         if (score.restarts or 0) > self.most_restarts:
             return "fail", f"It restarted {score.restarts} time(s). {text}"
-        if self._is_met(FOUND_SHARE + score.uncertainty):
+        if self._is_met(FOUND_SHARE + self._margin(score)):
             return "pass", text
         if score.limited_s > _MOSTLY_TRACKING * score.duration_s:
             return "inconclusive", "It was limiting on purpose. Use a smaller module, or raise its limit."
-        if self._is_met(FOUND_SHARE - score.uncertainty):
+        if self._is_met(FOUND_SHARE - self._margin(score)):
             return "inconclusive", f"{text} The readings are too unsure to decide: add a meter, or use another source."
         return "fail", text if back_s is None else f"{text} That is over {duration_text(self.within_s)}."
+
+    def _margin(self, score: Score) -> float:
+        """A meter corrects the row's total and narrows its uncertainty, but leaves the samples as they were."""
+        if min(self._offered_Wh, score.energy_available_Wh) <= 0:
+            return score.uncertainty
+        corrected = score.energy_drawn_Wh / score.energy_available_Wh - self._drawn_Wh / self._offered_Wh
+        return score.uncertainty + abs(corrected)
 
     def _missed(self) -> str:
         if any(each.share >= FOUND_SHARE for each in self._slices):
