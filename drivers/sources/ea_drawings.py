@@ -17,6 +17,7 @@ _STEPS_IN_RATING = 0.8 * 32768  # of a cell's current
 _FEWEST_CELLS = 20  # up to the peak
 _SHARES = np.linspace(0.0, 1.0, 101)
 _SAME_SHAPE = 0.04  # of Isc: the mean distance of two curves, each drawn over its own Voc and Isc
+_SAME_PEAK = 0.12  # of Voc; light and heat move the highest peak by less
 _SHAPELESS = 0.1  # of the table's power; so dim a curve has a shape of its own, and little weight
 _OTHER_SOURCE = "or use a source that swaps tables with its output on"
 
@@ -81,7 +82,7 @@ class ScaledTable:
 
     def hold(self, curve: Curve, most_amps: float) -> Held:
         share = self.percent(curve) / 100
-        if share >= _SHAPELESS and np.abs(_shape(curve) - self._shape).mean() > _SAME_SHAPE:
+        if share >= _SHAPELESS and not self._has_the_shape_of(curve):
             raise InputError(
                 "The curve changes its shape, and this source cannot change its table with the output on; its "
                 f"EN 50530 function moves, but has one peak only. Keep one shade for the whole run, {_OTHER_SOURCE}."
@@ -97,6 +98,15 @@ class ScaledTable:
         some = slice(None, None, len(self.cells) // len(_SHARES) + 1)
         deviation = _deviation(curve, self._volts[some], share * self.cells[some])
         return Held(vmp * imp, vmp, deviation, pmp_tolerance=_tolerance(vmp, imp, self._ratings))
+
+    def _has_the_shape_of(self, curve: Curve) -> bool:
+        """A slight shade hardly moves a curve, but its peaks are what a tracker is tested on."""
+        own = self._curve
+        return (
+            len(curve.peaks) == len(own.peaks)
+            and abs(curve.vmp / curve.voc - own.vmp / own.voc) <= _SAME_PEAK
+            and bool(np.abs(_shape(curve) - self._shape).mean() <= _SAME_SHAPE)
+        )
 
 
 Drawing = Function | ScaledTable

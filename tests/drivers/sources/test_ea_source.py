@@ -93,10 +93,13 @@ def test_the_functions_delay_does_not_flatter_a_load_in_fading_light():
     assert score.as_measured.mppt_efficiency == pytest.approx(score.mppt_efficiency, abs=0.01)
 
 
-def test_moving_shade_is_refused_before_anything_is_set():
+@pytest.mark.parametrize("shade", [(1, 0.4), (1,) * 5 + (0.8,)])
+def test_moving_shade_is_refused_before_anything_is_set(shade):
+    shaded = Array(MODULE, series=2, shade=shade)
+    assert len(shaded.curve().peaks) == 2
     with Run(Settings("sim:ea")) as run:
         with pytest.raises(InputError, match="changes its shape"):
-            run.check([Stage(model, STEADY, 1.0) for model in (STRING, SHADED)])
+            run.check([Stage(model, STEADY, 1.0) for model in (STRING, shaded)])
         assert run.connection.simulated.respond("SYST:LOCK:OWNER?") == "NONE"
 
 
