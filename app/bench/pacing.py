@@ -22,7 +22,7 @@ _IDEAL_PERIODS_S = (FAST_PERIOD_S, SLOW_PERIOD_S, 10.0, 60.0)
 _IDEAL_SAMPLES = 10_000
 
 # Light that changes by a share r each second lures a tracker that moves by a share s each second off the peak,
-# until that costs (r / s)^2 / (4 k) of the power. Stairs hide this. docs/simulation.md has the reasoning.
+# until each step loses as much as the light gains. That costs (r / s)^2 / (4 k) of the power. Stairs hide this.
 _PEAK_SHARPNESS = 9.0  # k: the share of the power lost, over the squared share by which the voltage is off
 _SMALL_STEP, _SLOW_SPEED = 0.003, 0.01  # shares of the voltage, in a step and in a second
 _NEGLIGIBLE_LOSS = 2e-4
