@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pytest
 
 if TYPE_CHECKING:
     from .api import Bench
+    from .bench.settings import Flags, FlagTable
 
 DEFAULT_MODULE = "en50530:c-si:200:30"
 _DOUBT = "pvemu_doubt"
@@ -61,7 +62,7 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
             terminalreporter.line(doubt)
 
 
-def _keywords(request: pytest.FixtureRequest) -> dict[str, Any]:
+def _keywords(request: pytest.FixtureRequest) -> FlagTable:
     from ..emulator.errors import InputError
     from .bench.markers import allowed_keywords
 
@@ -80,7 +81,7 @@ def _keywords(request: pytest.FixtureRequest) -> dict[str, Any]:
     return {**keywords, "bench_file": path}
 
 
-def _bench_file(config: pytest.Config) -> tuple[Path | None, Mapping[str, Any]]:
+def _bench_file(config: pytest.Config) -> tuple[Path | None, Flags]:
     from .bench.bench_file import read_bench_file
 
     if not (given := config.getoption("--pvemu-bench")):

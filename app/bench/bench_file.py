@@ -6,14 +6,13 @@ import tomllib
 from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 from ...emulator.errors import InputError
 from ...emulator.readers.text import read_text
 from ...profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
 from .inputs import checked_tables
-from .settings import SETTING_NAMES, Flags, plainly_spelt
+from .settings import SETTING_NAMES, Flags, FlagTable, plainly_spelt
 
 FORMAT_VERSION = 1
 KEYS = (
@@ -48,7 +47,7 @@ def read_bench_file(path: str | os.PathLike[str]) -> Flags:
     return _checked(values, path) | {"inputs": [{"name": own.pop("name")} | _checked(own, path) for own in tables]}
 
 
-def _checked(values: dict[str, Any], path: str | os.PathLike[str]) -> dict[str, Any]:
+def _checked(values: FlagTable, path: str | os.PathLike[str]) -> FlagTable:
     for key, value in values.items():
         if key not in KEYS:
             hint = "".join(f" Did you mean {close}?" for close in get_close_matches(key, KEYS, n=1))

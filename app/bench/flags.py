@@ -2,27 +2,26 @@
 
 import os
 from collections.abc import Collection, Mapping
-from typing import Any
 
 from ...emulator.errors import InputError
 from .bench_file import read_bench_file
 from .connect import is_simulated
 from .inputs import checked_tables, each_input, set_aside_by
-from .meter_settings import meter_options
+from .meter_settings import FlagTable, meter_options
 from .settings import LIMIT_NAMES, Flags, driver_options, positive
 
 _MERGED_APART = ("channel", "inputs", "meter_set")
 _KEPT_BY_AN_INPUT = ("module", *LIMIT_NAMES)
 
 
-def merged(*layers: Flags) -> dict[str, Any]:
+def merged(*layers: Flags) -> FlagTable:
     """Each layer beats those before it, key by key, and so do the driver's options in it. None means not given.
 
     The channel comes out as one of the options, whichever way a layer gave it. Inputs are matched by name.
     """
-    flags: dict[str, Any] = {}
+    flags: FlagTable = {}
     options: dict[str, str] = {}
-    tables: dict[str, dict[str, Any]] = {}
+    tables: dict[str, FlagTable] = {}
     for layer in layers:
         given = {key: value for key, value in layer.items() if value is not None and key not in _MERGED_APART}
         flags |= given
@@ -51,7 +50,7 @@ def keyword_flags(
     return flags
 
 
-def _overruled(table: Flags, given: Flags, options: Mapping[str, str]) -> dict[str, Any]:
+def _overruled(table: Flags, given: Flags, options: Mapping[str, str]) -> FlagTable:
     """An input's table, without what a later layer says for the whole bench."""
     dropped = {*given, *set_aside_by(given)} - {"name", *_KEPT_BY_AN_INPUT}
     own_options = {key: value for key, value in table["options"].items() if key not in options}
@@ -60,7 +59,7 @@ def _overruled(table: Flags, given: Flags, options: Mapping[str, str]) -> dict[s
     return {key: value for key, value in table.items() if key not in dropped} | {"options": own_options}
 
 
-def _overlaid(table: Flags, later: Flags) -> dict[str, Any]:
+def _overlaid(table: Flags, later: Flags) -> FlagTable:
     result = merged({key: value for key, value in table.items() if key not in set_aside_by(later)}, later)
     for limit in table.keys() & later.keys() & set(LIMIT_NAMES):
         result[limit] = min(positive(each[limit], limit) for each in (table, later))

@@ -6,12 +6,11 @@ from contextlib import contextmanager
 from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 from ...emulator.errors import InputError, PvemuError
 from ...profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
-from .meter_settings import meter_options
+from .meter_settings import FlagTable, meter_options
 from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, driver_options, plainly_spelt, positive
 
 SOLE_INPUT = "1"  # the name of the input of a bench that lists none
@@ -26,11 +25,11 @@ INPUT_KEYS = (
 _NAME = re.compile(r"\w([\w .+-]{0,38}[\w+-])?")  # it is part of a folder's name
 
 
-def checked_tables(given: object, where: str) -> list[dict[str, Any]]:
+def checked_tables(given: object, where: str) -> list[FlagTable]:
     """Plainly spelt, each with a name of its own. One without a name is called by its number."""
     if not (isinstance(given, list | tuple) and given and all(isinstance(table, Mapping) for table in given)):
         raise InputError(f"In {where}, inputs must be a list of tables: in TOML, one [[inputs]] for each input.")
-    tables: list[dict[str, Any]] = []
+    tables: list[FlagTable] = []
     for number, raw in enumerate(given, 1):
         table = {key: value for key, value in plainly_spelt(raw, where).items() if value is not None}
         name = table["name"] = checked_name(table.get("name", number))
@@ -50,11 +49,11 @@ def checked_name(name: object) -> str:
     return text
 
 
-def each_input(flags: Flags) -> dict[str, dict[str, Any]]:
+def each_input(flags: Flags) -> dict[str, FlagTable]:
     """All the flags of each input, by its name: its own laid over the bench's. Of two limits the lower holds."""
     shared = {key: value for key, value in flags.items() if key != "inputs"}
     tables = flags.get("inputs") or [{"name": SOLE_INPUT}]
-    inputs: dict[str, dict[str, Any]] = {}
+    inputs: dict[str, FlagTable] = {}
     for table in tables:
         left_out = (*set_aside_by(table), *(ONE_TO_A_BENCH if inputs else ()))
         own = {key: value for key, value in shared.items() if key not in left_out} | table

@@ -1,14 +1,12 @@
 """What a test's markers may ask of a bench. Whoever runs the tests decides what is powered, and how far."""
 
-from typing import Any
-
 from ...emulator.errors import InputError
 from .arrays import ARRAY_KEYS
 from .bench_file import read_bench_file
 from .connect import is_simulated
 from .flags import merged
 from .inputs import INPUT_KEYS, ONE_TO_A_BENCH, each_input
-from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, driver_options, positive, same_option
+from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, FlagTable, driver_options, positive, same_option
 
 _BENCH_KEYS = (*SETTING_NAMES, *ARRAY_KEYS, "channel", "module", "out")
 _STAY_ON_TOP = {"module", "wire_log", *ONE_TO_A_BENCH}
@@ -16,7 +14,7 @@ _STAY_ON_TOP = {"module", "wire_log", *ONE_TO_A_BENCH}
 _WIRING_OPTIONS = ("channel", "address", "watchdog", "rated_voltage", "rated_current", "rated_power")
 
 
-def allowed_keywords(markers: list[Flags], bench: Flags) -> dict[str, Any]:
+def allowed_keywords(markers: list[Flags], bench: Flags) -> FlagTable:
     """Keywords to lay over `bench`, the file given to pytest, from the markers of a test with the closest last."""
     keywords = merged(*markers)
     own_file = read_bench_file(path) if (path := keywords.pop("bench_file", None)) else {}
@@ -50,7 +48,7 @@ def names_a_real_source(bench: Flags) -> bool:
     return not all(is_simulated(str(source)) for source in sources)
 
 
-def _allowed_for_one(keywords: dict[str, Any], bench: Flags) -> dict[str, Any]:
+def _allowed_for_one(keywords: FlagTable, bench: Flags) -> FlagTable:
     if "source" not in bench:
         if not is_simulated(str(keywords.get("source", "sim"))):
             raise InputError(

@@ -12,6 +12,7 @@ from .record_json import optional
 from .wiring_settings import wiring_settings
 
 Flags = Mapping[str, Any]  # by name, with underscores, and unchecked; None means not given
+FlagTable = dict[str, Any]  # the same, to be added to
 
 
 @dataclass(frozen=True)
@@ -68,9 +69,9 @@ SETTING_NAMES = tuple(setting.name for setting in fields(Settings))
 LIMIT_NAMES = ("max_voltage", "max_current")
 
 
-def plainly_spelt(table: Mapping[Any, Any], what: str) -> dict[str, Any]:
+def plainly_spelt(table: Mapping[Any, Any], what: str) -> FlagTable:
     """With keys in lower case and with underscores, so that two spellings never pass for two settings."""
-    values: dict[str, Any] = {}
+    values: FlagTable = {}
     for key, value in table.items():
         if (plain := str(key).strip().lower().replace("-", "_")) in values:
             raise InputError(f"{what} gives {plain} twice, in two spellings. Remove one.")

@@ -11,7 +11,7 @@ from ....profiles import ConstantProfile
 from ...bench.arrays import ARRAY_KEYS, ArraySettings
 from ...bench.inputs import blamed_on, each_input
 from ...bench.modules import resolve_model
-from ...bench.settings import Settings, positive
+from ...bench.settings import FlagTable, Settings, positive
 from ..console import progress
 from ..emulate import Emulation, emulate
 from ..options.profile import PROFILE_OPTION_NAMES, profile_from_options, profile_options
@@ -59,7 +59,7 @@ def command(**options: Any) -> None:
     )
 
 
-def _emulation(options: dict[str, Any], live: dict[str, Profile]) -> Emulation:
+def _emulation(options: FlagTable, live: dict[str, Profile]) -> Emulation:
     """`live` keeps the profile of standard input, which can be read only once."""
     settings = Settings.from_flags(options)
     with progress("Reading the module and the profile"):
@@ -73,7 +73,7 @@ def _emulation(options: dict[str, Any], live: dict[str, Profile]) -> Emulation:
     return Emulation(model, profile, settings, {name: str(options[name]) for name in names if _given(options[name])})
 
 
-def _profile(module: Model, options: dict[str, Any]) -> Profile:
+def _profile(module: Model, options: FlagTable) -> Profile:
     """Flags beat the bench file: -G on the command line sets the file's profile aside, and the other way round."""
     typed = typed_names(options)
     constants = {name: options[name] for name in ("irradiance", "temperature") if options[name] is not None}
