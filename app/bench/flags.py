@@ -7,8 +7,8 @@ from ...emulator.errors import InputError
 from .bench_file import read_bench_file
 from .connect import is_simulated
 from .inputs import checked_tables, each_input, set_aside_by
-from .meter_settings import FlagTable, meter_options
-from .settings import LIMIT_NAMES, Flags, driver_options, positive
+from .meter_settings import meter_options
+from .settings import LIMIT_NAMES, Flags, FlagTable, driver_options, positive
 
 _MERGED_APART = ("channel", "inputs", "meter_set")
 _KEPT_BY_AN_INPUT = ("module", *LIMIT_NAMES)

@@ -10,8 +10,8 @@ from pathlib import Path
 from ...emulator.errors import InputError, PvemuError
 from ...profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
-from .meter_settings import FlagTable, meter_options
-from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, driver_options, plainly_spelt, positive
+from .meter_settings import meter_options
+from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, FlagTable, driver_options, plainly_spelt, positive
 
 SOLE_INPUT = "1"  # the name of the input of a bench that lists none
 CONSTANT_LIGHT = ("irradiance", "temperature")
