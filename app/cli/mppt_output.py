@@ -44,7 +44,7 @@ def _print_efficiencies(test: TestResult) -> None:
             click.echo(f"{row.name}. {row.remark}.")
     for label, value in test.figures.items():
         click.echo(f"{label:<22}{efficiency_text(value, test.figure_uncertainties.get(label))}")
-    if test.as_measured:
+    if test.as_measured and "numerical" not in test.as_measured.uncertainty_parts:  # sim:ideal has no instruments
         click.echo(f"{'As measured':<22}{efficiency_text(*test.as_measured[:2])}, from the instruments' replies alone")
     measured = test.as_measured or test
     if measured.uncertainty_parts:
