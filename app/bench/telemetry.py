@@ -30,14 +30,18 @@ class TelemetryLog:
         try:
             if not self._headings:
                 self._write_headings(["time_s", *own])
-            for name in (name for name in named if name not in self._columns):
-                self._add(name, len(own) + 1)
+            for name in named:
+                if name not in self._columns:
+                    self._add(name, len(own) + 1)
             cells = [f"{time_s:.12g}", *["" if value is None else f"{value:.7g}" for value in own.values()]]
             cells += [""] * (len(self._headings) - len(cells))
             for name, value in named.items():
                 cells[self._columns[name]] = _cell(value)
-            with self._path.open("ab") as file:  # so that a killed run keeps all that it logged
-                file.write(_line(cells))
+            has_text = any(type(value) not in (float, int) for value in named.values())
+            line = _line(cells) if has_text else (",".join(cells) + "\n").encode()  # numbers need no quoting
+            with self._path.open("ab", buffering=0) as file:  # so that a killed run keeps all that it logged
+                while line:
+                    line = line[file.write(line) :]
         except OSError as error:
             raise SafetyStop(f"Cannot write {self._path}: {error.strerror}. Free some space.") from error
 

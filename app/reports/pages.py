@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined, UndefinedError
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...emulator.curves import Curve
@@ -165,5 +166,6 @@ def _data_url(figure: Figure) -> str:
     picture = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script; the tables beside it have it
-        figure.savefig(picture, format="png", dpi=170)
+        figure.set_dpi(170)
+        FigureCanvasAgg(figure).print_png(picture)  # `savefig` would go through the whole figure twice
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode("ascii")

@@ -78,6 +78,9 @@ class Converter(Load):
         if self._is_starved(voc):
             self._idle(voc, terminals, seconds)
             return
+        if seconds < self._until_step_s and self._voltage == self._target < voc and not self._ripple:
+            self._rest(curve, terminals, seconds)  # as during most of an instrument's messages
+            return
         quick = seconds > self._period_s and self._may_skim(curve, terminals)
         while True:
             if quick and self._is_plain():
@@ -194,6 +197,15 @@ class Converter(Load):
         self._stop(voc)
         terminals.reach(voc, 0.0)
         terminals.integrate(seconds, voc * seconds, 0.0, 0.0)
+
+    def _rest(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
+        """At its target, and with no step due."""
+        voltage = self._target
+        current = curve.current(voltage)
+        if terminals.reach(voltage, current):
+            charge_C = current * seconds
+            terminals.integrate(seconds, voltage * seconds, charge_C, voltage * charge_C)
+            self._until_step_s -= seconds
 
     def _stop(self, voltage: float | None) -> None:
         self.running = False

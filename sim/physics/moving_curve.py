@@ -58,7 +58,8 @@ class MovingCurve:
         return (in_current + in_voltage) * (end_s - start_s) * self._per_s
 
     def _share(self, time_s: float) -> float:
-        return min(max((time_s - self._start_s) * self._per_s, 0.0), 1.0)
+        share = (time_s - self._start_s) * self._per_s
+        return 0.0 if share < 0.0 else share if share < 1.0 else 1.0  # in a third of the time of min and max
 
     def _lookup(self) -> Callable[[float, float], float]:
         """A closure, since it is called several times for each step of a tracker."""

@@ -143,16 +143,23 @@ class Plant(Load):
         return end_s
 
     def _advance(self, panel: Panel, time_s: float, seconds: float) -> None:
+        if self.settings.filter:
+            self._advance_with_filters(panel, time_s, seconds)
+        elif panel.moves and seconds > 2 * _FRESH_S:
+            self.stage.advance(panel, time_s, seconds - _FRESH_S)
+            self.stage.advance(panel, time_s + seconds - _FRESH_S, _FRESH_S)
+        else:
+            self.stage.advance(panel, time_s, seconds)
+
+    def _advance_with_filters(self, panel: Panel, time_s: float, seconds: float) -> None:
         filter_s, end_s = self.settings.filter, time_s + seconds
-        before_the_end = [_FRESH_S] if panel.moves and seconds > 2 * _FRESH_S else []
-        if filter_s:
-            before_the_end = [steps * filter_s for steps in _FILTER_STEPS if steps * filter_s < 0.9 * seconds]
+        before_the_end = [steps * filter_s for steps in _FILTER_STEPS if steps * filter_s < 0.9 * seconds]
         for left_s in (*before_the_end, 0.0):
             span_s = end_s - left_s - time_s
-            before = self._true_values(panel, time_s, ripple=False) if filter_s else ()
+            before = self._true_values(panel, time_s, ripple=False)
             self.stage.advance(panel, time_s, span_s)
             time_s += span_s
-            if filter_s and span_s > 0:
+            if span_s > 0:
                 self.sensor_bank.smooth(before, self._true_values(panel, time_s, ripple=False), span_s)
 
     def _call(self, panel: Panel, time_s: float) -> None:
