@@ -24,7 +24,7 @@ _STAGES: dict[str, type[Buck | Boost | Inverter]] = {"buck": Buck, "boost": Boos
 _VOLTAGE_HEADROOM, _CURRENT_HEADROOM = 1.25, 1.5  # over the module at STC: cold cells, and the edge of a cloud
 _OUTPUT_HEADROOM = 1.5
 _TYPICAL_VMP = 0.82  # of Voc
-_FRESH_S = 0.01  # light is held still over a step, so a long one ends with a step this short
+_FRESH_S = 0.01  # light is held still over a step, so a long one before a reading ends with a step this short
 _FILTER_STEPS = (8.0, 4.0, 2.0, 1.0, 0.5)  # time constants before a reading, at which a filter's input is worked out
 _LEAST_EMF = 0.01  # V: a DC load cannot pull the battery under 0
 _ROUNDING_S = 1e-12
@@ -131,21 +131,21 @@ class Plant(Load):
                 time_s = skim(self, panel, time_s, end_s)
             if self.until_call_s > end_s - time_s:
                 break
-            self._advance(panel, time_s, self.until_call_s)
+            self._advance(panel, time_s, self.until_call_s, is_read_soon=True)
             time_s += self.until_call_s
             self.until_call_s = self.period_s
             if not self._show(panel, terminals, time_s):
                 return time_s
             self._call(panel, time_s)
         if end_s - time_s > _ROUNDING_S:
-            self._advance(panel, time_s, end_s - time_s)
             self.until_call_s -= end_s - time_s
+            self._advance(panel, time_s, end_s - time_s, is_read_soon=self.until_call_s <= 2 * _FRESH_S)
         return end_s
 
-    def _advance(self, panel: Panel, time_s: float, seconds: float) -> None:
+    def _advance(self, panel: Panel, time_s: float, seconds: float, is_read_soon: bool) -> None:
         if self.settings.filter:
             self._advance_with_filters(panel, time_s, seconds)
-        elif panel.moves and seconds > 2 * _FRESH_S:
+        elif is_read_soon and panel.moves and seconds > 2 * _FRESH_S:
             self.stage.advance(panel, time_s, seconds - _FRESH_S)
             self.stage.advance(panel, time_s + seconds - _FRESH_S, _FRESH_S)
         else:
