@@ -30,8 +30,16 @@ def users_folder(tmp_path, monkeypatch):
     shutil.copy(files("pvlib") / "data" / "723170TYA.CSV", tmp_path / "weather.csv")
 
 
+@pytest.fixture
+def without_reports(monkeypatch):
+    """A report takes longer than most simulated runs."""
+    monkeypatch.setattr("pvemu.app.reports.write_report", lambda folders: None)
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/running.md", "docs/mppt-tests.md"])
-def test_the_commands_run(cli, page):
+def test_the_commands_run(cli, page, request):
+    if page == "docs/running.md":  # the other two pages write every kind of report that this one does
+        request.getfixturevalue("without_reports")
     commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
     assert len(commands) > 3
     for program, *arguments in commands:
@@ -42,10 +50,29 @@ def test_the_commands_run(cli, page):
                 arguments[arguments.index(EXAMPLE_ADDRESS)] = server.resource
                 arguments += ["--yes", "--duration", "0.3"]
             assert not any("192." in argument for argument in arguments)
-            if arguments[:2] == ["sim", "serve"]:
-                assert "127.0.0.1" in first_line_of(arguments)
-            else:
-                cli(*arguments, *["--speed", "max"] * ("--web" in arguments))
+            cli(*arguments, *["--speed", "max"] * ("--web" in arguments))
+
+
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+def test_the_walk_through_gives_the_verdicts_that_it_shows(cli, without_reports):
+    page = (ROOT / "docs" / "walk-through.md").read_text(encoding="utf-8")
+    file_names = {"c": "mppt.c", "toml": "bench.toml"}
+    verdicts = re.findall(r"^(PASS|FAIL|INCONCLUSIVE)\.", page, re.M)
+    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page, re.M | re.S):
+        if language in file_names:
+            Path(file_names[language]).write_text(text)
+        elif language == "sh" and "sim serve" in text:
+            arguments = shlex.split(text.replace("5025", "0"))[1:]
+            assert "127.0.0.1" in first_line_of(arguments)
+            device = arguments[arguments.index("--load") :]
+        elif language == "sh":
+            arguments = shlex.split(text)[1:]
+            if "--bench" in arguments:  # the same twin in this process spares us the real time
+                arguments += ["--source", "sim:keysight-pv8900", *device]
+                arguments += ["--speed", "max", "--duration", "1"] * ("--web" in arguments)
+            verdict = verdicts.pop(0) if arguments[0] == "mppt-test" else ""
+            assert verdict in cli(*arguments, status={"FAIL": 1, "INCONCLUSIVE": 4}.get(verdict, 0)).stdout
+    assert not verdicts
 
 
 def first_line_of(arguments):
