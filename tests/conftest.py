@@ -16,6 +16,7 @@ settings.load_profile("seeded")
 # For fixtures of any scope and for child processes: the user's own modules are never seen, and nothing is downloaded.
 _DATA = tempfile.TemporaryDirectory(prefix="pvemu-data-")
 os.environ |= {"PVEMU_DATA_DIR": _DATA.name, "PVEMU_LIBRARY_URL": "none"}
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, on the cores of the other workers
 # The tests start hundreds of processes, each of which would otherwise compile pvemu anew and start a pool of threads.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 os.environ.setdefault("OMP_NUM_THREADS", "1")
