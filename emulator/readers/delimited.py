@@ -12,7 +12,9 @@ SPACES = " "
 FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet would run such a cell
 _SEPARATORS = ("\t", ";", "|", ",")  # of two that do equally well, the earlier wins
 _NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "bar": "|", "space": SPACES}
-_MOMENT = re.compile(r"\d{1,4}(?:[-/.:]\d{1,4}){1,2}(?:[T ]+\d\d?:\d\d[\d:.]*)?(?: ?[AP]M|Z|[+-]\d\d:?\d\d)?")
+_IN_NUMBERS = r"\d{1,4}(?:[-/.:]\d{1,4}){1,2}(?:[T ]+\d\d?:\d\d[\d:.]*)?"  # a date, a time, or both
+_WITH_MONTH_NAME = r"(?:(?:[^\W\d_]{3,9}|\d{1,4})[-/., ]{1,2}){2,4}\d\d?:\d\d[\d:.]*"  # Jun 10, 12:00
+_MOMENT = re.compile(rf"(?:{_IN_NUMBERS}|(?=.*[^\W\d_]{{3}}){_WITH_MONTH_NAME})(?: ?[AP]M| ?[ap]m|Z|[+-]\d\d:?\d\d)?")
 _SPACED_CELL = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+(?: [(\[][^()\[\]]{0,30}[)\]])?)')  # "U (V)" is one cell
 _MOST_LINES_IN_A_CELL = 50
 MOST_CELLS = 200_000  # of one record; a longer one is cut off one cell later, for callers to notice

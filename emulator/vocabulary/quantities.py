@@ -45,7 +45,7 @@ UNSPACED = tuple(word for word in VOLTAGE | CURRENT | DENSITY | IRRADIANCE | TEM
 IRRADIANCE_IN_LABEL = word_pattern(
     r"ghi|gti|poa|gpoa|gii|gpi|g gk|irr|rad|srad|solar|slr\w*|sol rad|solrad|sr|rs|rg|sw|swin|swd|swdown|iswr|rsds"
     r"|ssrd|glob|global\w*|(c|sw)?glo|glbl|irad|gh|g [hi]|g hor|g tilt|psp|cmp? \d+|smp \d+|pyr|k ?(in|down)|s dn"
-    r"|ref(erence)? cell|suns",
+    r"|swgdn|ref(erence)? cell|suns",
     r"plane of array|irradia|irrag|radia[tcz]|rayonn|strahl|straling|stråling|insola|pyrano|pirano|short ?wave"
     r"|ensoleil|eclairement|promieniow|nas[lł]onecz|zareni|sateily|sugarzas|isinim|radyasyon|радиац|излучен|ακτινοβολ"
     r"|辐射|辐照|輻射|日射|일사|globhor|globinc",

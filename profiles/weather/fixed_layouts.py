@@ -43,7 +43,7 @@ def read_fixed_layout(grid: Grid) -> tuple[Table, Origin] | None:
     for index in range(min(len(grid.rows), _SEARCHED_ROWS)):
         line = " ".join(_plain_fields(grid, index))
         for name, pattern, read in (
-            ("EPW", r"LOCATION( .*)?( -?[\d.,]+){4}( .*)?", _epw),
+            ("EPW", r"LOCATION( .*)?( -?[\d.,]+){3}( .*)?", _epw),
             ("Radiance WEA", r"weather_data_file_units \d", _wea),
             ("SURFRAD", r"[\d.,]+ -?[\d.,]+ \d+ m version \d+", _surfrad),
             ("SOLRAD", r"[\d.,]+ -?[\d.,]+ \d+ -\d+ version \d+", _solrad),

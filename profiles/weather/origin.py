@@ -68,7 +68,7 @@ def find_origin(table: Table) -> Origin:
         site_zone = None if origin.clock_zone == Zone() else origin.clock_zone
         stamps = "instant" if "instant" in labels else "end"
         return replace(origin, format="Open-Meteo", stamps=stamps, clock_zone=Zone(offset_s), site_zone=site_zone)
-    if has_line(r"toa5\b"):
+    if has_line(r"toa5\b") or labels.startswith("timestamp ts | record rn"):
         return replace(origin, format="Campbell TOA5", stamps="end" if re.search(r"\bavg\b", labels) else None)
     if re.search(r"date mm dd yyyy|\bdoy\b", labels) and re.search(r"\b[ecmph]st\b", labels):
         return replace(origin, format="MIDC", stamps="end")

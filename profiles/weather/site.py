@@ -9,12 +9,13 @@ from .zones import Zone, zone_named, zone_within
 
 _NAMES = {
     "latitude": "lat|latitude?|latitudine|breite|breitengrad",
-    "longitude": "lon|long|longitude?|longitudine|lange|langengrad",
+    "longitude": "lon|lng|long|longitude?|longitudine|lange|langengrad",
     "time zone": "tz|time ?zone|zeitzone|utc ?offset",
     "irradiance time offset": "irradiance time offset",
 }
 _NUMBER = r"[-+\u2212]?\d+(?:\.\d+)?(?: ?°)?(?: ?[nsew]\b)?"
-_BOTH = re.compile(rf"\blat\w*\W{{1,3}}lon\w*[ :=]+({_NUMBER})[,;/ ]+({_NUMBER})", re.IGNORECASE)
+_PAIR_OF_NAMES = r"lat\w*\W{1,3}(?:lon|lng)\w*|(?:lon|lng)\w*\W{1,3}lat\w*"
+_BOTH = re.compile(rf"\b({_PAIR_OF_NAMES})[ :=]+({_NUMBER})[,;/ ]+({_NUMBER})", re.IGNORECASE)
 _COUNTED_BACKWARDS = re.compile(r"[(\[](?:deg\w* |° ?|positive )?(?:w|west|s|south)(?: positive)?[)\]]", re.IGNORECASE)
 _MOST_HOURS_OFF = 3.5  # between a zone and the sun, as in the west of China
 
@@ -51,7 +52,8 @@ def stated_facts(rows: list[list[str]], text: str) -> dict[str, str]:
         if {"latitude", "longitude"} <= set(keys) and all(decimal(name) is None for name in names):
             facts |= {key: _signed(name, value) for key, name, value in zip(keys, names, values, strict=False)}
     if both := _BOTH.search(text):
-        facts = {"latitude": both[1], "longitude": both[2]} | facts
+        latitude, longitude = both.group(2, 3) if both[1].lower().startswith("lat") else both.group(3, 2)
+        facts = {"latitude": latitude, "longitude": longitude} | facts
     for key in _NAMES:
         if key not in facts and (value := next(_values_of(key, text), None)):
             facts[key] = value
@@ -88,11 +90,13 @@ def stated_zone(text: str | None) -> Zone | None:
 def place_among(cells: Sequence[str], order: tuple[str, str, str], start: int) -> Place | None:
     """From three numbers in `order` and an elevation. They belong at `start`, but a comma in a name moves them."""
     places: list[tuple[bool, int, Place]] = []
+    cells = [*cells, ""]  # an elevation in its own place may be left blank
     for first in (*range(start, min(len(cells), 20) - 3), *range(min(start, len(cells) - 3) - 1, 0, -1)):
         named = dict(zip(order, cells[first:], strict=False))
         latitude, longitude = degrees(named["latitude"], 90), degrees(named["longitude"], 180)
         zone = zone_named(named["zone"])
-        if latitude is not None and longitude is not None and zone and decimal(cells[first + 3]) is not None:
+        has_elevation = decimal(cells[first + 3]) is not None or (first == start and not cells[first + 3])
+        if latitude is not None and longitude is not None and zone and has_elevation:
             hours_off = abs((zone.standard_s / 3600 - longitude / 15 + 12) % 24 - 12)
             places.append((hours_off > _MOST_HOURS_OFF, len(places), Place(latitude, longitude, zone)))
     return min(places)[2] if places else None

@@ -28,12 +28,20 @@ def evenly_spaced(table: Table, step_s: float, remarks: Remarks) -> Floats:
     if (between := np.flatnonzero(~is_row[valued[0] : valued[-1]]) + valued[0]).size:
         cells = columns[0].read_cells()
         is_row[[row for row in between.tolist() if terms.MISSING_READING.fullmatch(cells[row])]] = True
-    if len(columns) <= 2 and not any(column.label for column in columns):
+    is_unnamed = not any(column.label for column in columns)
+    if is_unnamed and len(columns) in (2, 3) and _counts_rows(columns[0].values[valued]):
+        remarks.warnings.append("Left out the first column, which seems only to count the rows.")
+        columns = columns[1:]
+    if is_unnamed and len(columns) <= 2:
         remarks.notes.append("The columns have no names, so the first is irradiance and any second the temperature.")
         table.columns = [
             replace(column, label=label, name=label) for column, label in zip(columns, _UNNAMED, strict=False)
         ]
     return np.where(is_row, (np.cumsum(is_row) - 1) * step_s, np.nan)
+
+
+def _counts_rows(values: Floats) -> bool:
+    return values[0] in (0, 1) and bool((np.diff(values) == 1).all())
 
 
 def dwells_s(table: Table, column: Column, remarks: Remarks) -> Floats:
@@ -49,6 +57,17 @@ def dwells_s(table: Table, column: Column, remarks: Remarks) -> Floats:
     if (column.values < 0).any() or (column.values > 1e9).any():
         raise InputError(f"{column} holds a time for which no step can last.")
     return in_seconds(column, remarks)
+
+
+def doubt_step_times(table: Table, column: Column, remarks: Remarks) -> None:
+    """In a list of numbered steps, a time that does not start at 0 may be how long each lasts."""
+    times = column.values[np.isfinite(column.values)]
+    if times.size < 2 or times.min() <= 0 or not any(terms.STEP_NUMBER.fullmatch(c.words) for c in table.columns):
+        return
+    remedy = "If it is how long each step lasts, call it Dwell time."
+    if (np.diff(times) < 0).any() or not np.ptp(times):
+        raise InputError(f"{column} does not rise from step to step. {remedy}")
+    remarks.warnings.append(f"{column} is taken as the time since the start. {remedy}")
 
 
 def in_seconds(column: Column, remarks: Remarks) -> Floats:

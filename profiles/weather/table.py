@@ -25,6 +25,7 @@ _MISSING = re.compile(r"[-\u2013—?*/x. ]*|#.{0,10}|na[nt]?|n/a|null|none|nil|[
 _WITH_UNIT = re.compile(
     r"([-+\u2212]?\d[\d.,]*) ?([°º℃℉%]\w?|k?W/m\S{0,3}|[CFK]|m/s|km/h|mph|m?s|min|h)", re.IGNORECASE
 )
+_UNITS_LINE = re.compile(r"[#% ]*units:", re.IGNORECASE)  # Units: time in UTC, ghi in W/m2
 
 _FROM = r".{0,30}?\d:\d\d[\d:.]*(?:Z|[-+]\d\d:\d\d(?=/))?"  # an offset only before "/": else it is the interval's end
 _UNTIL = r"\d.{0,30}:\d\d.*"
@@ -153,7 +154,7 @@ def find_table(grid: Grid, has_time: bool = True) -> Table:
     if headers:
         bottom = next(index for index in headers if head[index] == head[headers[-1]])
         first = next((index for index in range(bottom + 1, len(head)) if shapes[index]), len(head))
-        top = _top_of_header(head, shapes, bottom)
+        top = _top_of_header(head, shapes, bottom, grid.separator == " ")
     else:
         top = first = next(index for index, shape in enumerate([*shapes, places]) if len(shape & places) >= least)
     sample = [grid.rows[row][:_MOST_COLUMNS] for row in _spread(first, len(grid.rows))]
@@ -217,7 +218,7 @@ def _next_filled(rows: list[list[str]], shapes: list[frozenset[int]], index: int
     return rows[following], shapes[following]
 
 
-def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: int) -> int:
+def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: int, is_spaced: bool) -> int:
     """Rows of units lie under the names; rows of groups lie over them, and leave the time's cell empty."""
     top = bottom
     over = [index for index in range(bottom - 1, -1, -1) if any(rows[index])][:3]
@@ -227,11 +228,13 @@ def _top_of_header(rows: list[list[str]], shapes: list[frozenset[int]], bottom: 
         return any(quantities.IRRADIANCE_IN_LABEL.search(cell) or cell == "g" for cell in words)
 
     def is_full(row: int) -> bool:
-        is_sentence = re.search(r" [a-z]+ [a-z]+\.$", " ".join(filter(None, rows[row])))
+        is_sentence = re.search(r" [a-z]+ [a-z]+\.$|}$|^[#% ]*Units:", " ".join(filter(None, rows[row])))
         return 2 * sum(map(bool, rows[row])) > sum(map(bool, rows[bottom])) and not is_sentence
 
     for above in over:
         row = rows[above]
+        if is_spaced and above < top - 1 and len(row) != len(rows[top]):
+            break  # a sentence beyond a blank line, whose words are no cells
         is_needed = is_full(above) or any(
             is_full(higher) and has_names(higher) for higher in over if higher == above - 1
         )
@@ -325,6 +328,8 @@ def _numbers(grid: Grid, index: int, first: int, unit: str) -> Floats:
 def _legend(label: str, margins: list[list[str]]) -> str:
     lines = (" ".join(row[:8]).lstrip("#% 0123456789.") for row in margins if label)
     rests = [line[len(label) :][:200] for line in lines if re.match(rf"{re.escape(label)}[ :.=\t]", line)]
+    for line in (",".join(row[:60]) for row in margins if label and _UNITS_LINE.match("".join(row[:1]))):
+        rests += [f" ({unit})" for unit in re.findall(rf"[:,] ?{re.escape(label)} in ([^,]{{1,30}})", line)]
     return max(rests, key=_likeness_to_legend, default="")
 
 

@@ -5,7 +5,7 @@ Patterns are matched against `spaced_words(label)`. The names of the quantities 
 
 import re
 
-from ...emulator.vocabulary.spelling import unaccented, word_pattern
+from ...emulator.vocabulary.spelling import any_of, unaccented, word_pattern
 
 # They tell one legacy code page from another.
 TELLING_WORDS = ("радиац", "время", "температур", "辐射", "辐照", "时间", "日射", "日時", "気温", "일사", "słonecz")
@@ -34,7 +34,7 @@ PART_OF_SUNLIGHT = word_pattern(
     r"pyrhelio|shadow ?(band|ring)|direct|direkt|diret|dif+us|rozpros|散射|散乱|直射|直接|直達|прям|рассеян",
 )
 NOT_SUNLIGHT = word_pattern(
-    r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|rear\w*"
+    r"net|neta|rn|ir|lw\w*|uv\w*|par|ppfd|lux|lx|klux|etr|etrn|toa|pot|cs|clr\w*|out|swout|swu|uw|rswr|swtdn|rear\w*"
     r"|back(side)?|ruck\w*|rpoa|rg \d{3}|le|pir|cgr? \d+|forecast",
     r"netto|netrad|long ?wave|langwell|infrar|thermal|terrestr|ultravio|photo ?syn|illum|clear ?sky|potential|theoret"
     r"|wae?rmestrahl|refle|rifle|albedo|upwelling|outgoing|gegenstrahl|atmosph|heat|latent|sensible|反射|净|紫外",
@@ -70,9 +70,9 @@ AIR = word_pattern(
 OTHER_TEMPERATURE = word_pattern(
     r"[mt]?dew|dp|td|[mt]?wet|soil|sol|sea|sky|skin|int|room|cpu|case|dome|body|box|p temp|ptemp|cr \d+|pyr|feels?"
     r"|wbgt|globe|lab|office|tempin[cf]?|in(?= (\w+ )?te?mp|( avg)?$)",
-    r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|surface|water|wasser|indoor|inside|inter[ni]|innen|logger"
+    r"dew ?p|taupunkt|orvalho|rocio|rosee|ground|boden|suelo|water|wasser|indoor|inside|inter[ni]|innen|logger"
     r"|batt|invert|wechselr|cabinet|enclos|transfor|sink|pyrano|ref(erence)? ?cell|apparent|chill|index|virtual"
-    r"|potential|coeff|humid|feucht|press|露点|地温",
+    r"|potential|coeff|humid|feucht|press|露点|地温|^(?!.*(modul|panel|cell|\bpv\b)).*surface",
 )
 # What may stand beside a bare "temperature" that is still the air's.
 NEUTRAL = re.compile(
@@ -119,7 +119,12 @@ TIME = word_pattern(
 )
 DATE = word_pattern(r"date|datum|data|fecha")
 NOT_THE_TIME = word_pattern(r"tmx|tmn|max|zone|offset|rise|set", r"sunrise|sunset|duration|uptime|sunshine")
-DWELL = re.compile(r"\bdwell|verweil|haltezeit|\bhold(ing)? time|^(step )?(duration|dauer|hold)( [a-z]{1,7}){0,3}$")
+DWELL = any_of(
+    r"\bdwell|verweil|haltezeit|schrittdauer|\bhold(ing)? time|\btime (per|of|for)( each)? step",
+    r"^(step |time )?(duration|dauer|hold)( [a-z]{1,7}){0,3}$",
+)
+MAYBE_DWELL = re.compile(r"(step time|(time )?interval|schrittzeit)( in)?( (m?s|sec|min|h))?")
+STEP_NUMBER = re.compile(r"(step|schritt|seq|sequence|segment)( (no|nr|number))?")
 PROGRAM_FLOW = word_pattern(r"ramp time|ramp duration|go ?to|repeats?|loops?|cycles?")
 MISSING_READING = re.compile(r"[-?]+|na[nt]?|#?n/a|null|none", re.IGNORECASE)
 START = word_pattern(r"start\w*|begin\w*|from|von|debut|inicio")
@@ -137,7 +142,8 @@ TIME_PARTS = {
         "year": r"year|y|yr|yy(yy)?|jahr|ann(ee|o)|an|ano|jaar|rok|год|年",
         "month": r"month|m|mo|mon|mm|monat|mois|mes|mese|maand|miesiac|месяц|月",
         "day": r"day|d|dm|dy|dd|tag|jour|dia|giorno|dag|dzien|день|日|day of month",
-        "day of year": r"do ?y|j ?day|yday|julian( day| date)?|day ?of ?(the )?year|jd",
+        "day of year": r"(dec |decimal |frac |fractional )?"
+        r"(do ?y|j ?day|yday|julian( day| date)?|day ?of ?(the )?year|jd)( dec| decimal| frac| fraction)?",
         "hour": r"hours?|hr|hh|h|he|stunde|heure|hora|ora|uur|godzina|час|时|時|hour of day|hour (ending|beginning)",
         "minute": r"minutes?|min|mi|mn|mm|minuto|minuut|minuta|分",
         "second": r"seconds?|sec|ss|sekunde|seconde|segundo|秒",

@@ -16,7 +16,7 @@ from ..points import Floats
 from . import terms
 from .record import Remarks
 from .stamps import COMMON_YEAR, LEAP_YEAR, Stamps, day_number, lacks_year, read_stamps, split_stamp
-from .steps import dwells_s, evenly_spaced, in_seconds
+from .steps import doubt_step_times, dwells_s, evenly_spaced, in_seconds
 from .table import Column, Table
 
 _SPREADSHEET_1970 = 25569  # a spreadsheet's number for that year's first day
@@ -63,12 +63,14 @@ def find_times(table: Table, options: ProfileOptions, remarks: Remarks) -> Times
             f"It has no time column among {table.names()}. "
             "Name one with --time-column, or give the seconds from row to row with --step."
         )
+    if times.elapsed and not forced:
+        doubt_step_times(table, times.columns[0], remarks)
     return times
 
 
 def _dwell(columns: list[Column], timely: list[Column]) -> Column | None:
     """The column that says how long each row lasts, unless the rows have times that say otherwise."""
-    if (dwell := next((column for column in columns if terms.DWELL.search(column.name_words)), None)) is None:
+    if (dwell := next(filter(_may_be_dwell, columns), None)) is None:
         return None
     for column in columns:
         is_other = column.name_words == "t" or column.has(terms.PROGRAM_FLOW)  # a lone T is a temperature here
@@ -78,6 +80,13 @@ def _dwell(columns: list[Column], timely: list[Column]) -> Column | None:
             if not np.allclose(steps, dwell.values[:-1]) and not np.allclose(steps, dwell.values[1:]):
                 return None
     return dwell
+
+
+def _may_be_dwell(column: Column) -> bool:
+    """A "step time" from 0 is when each step starts, and an "interval" with no unit may be its number."""
+    if terms.MAYBE_DWELL.fullmatch(column.name_words) and time_unit(column.name):
+        return bool(np.isfinite(column.values).any() and np.nanmin(column.values) > 0)
+    return terms.DWELL.search(column.name_words) is not None
 
 
 def _elapsed(columns: list[Column], seconds: Floats) -> Times:
