@@ -112,7 +112,7 @@ def _entries(
     keys = dict(zip(labels, _keys(labels.values()), strict=True))
     first = True
     for place, cells in records:
-        if not any(cells) or cells[0].startswith("# ") or cells[0] == "[0]":  # SAM's variable names
+        if not any(cells) or cells[0].startswith("# ") or "[0]" in cells:  # SAM's variable names
             continue
         given = {index: cell for index, cell in enumerate(cells) if index in labels and cell}
         numeric = {index: cell for index, cell in given.items() if keys[index] not in (*_TEXTS, "cells")}

@@ -16,8 +16,8 @@ _NAMES = {
         word_list("light solar front frontal global effective eff pyr pyranometer cmp incident level plane array"),
     ),
     "temperature": (
-        quantities.TEMPERATURE | word_list("t tc tm tj tpv"),
-        word_list("surface thermocouple rtd light j"),
+        quantities.TEMPERATURE | word_list("t tc tm tj tpv modt"),
+        word_list("surface thermocouple rtd light j rear backside side"),
     ),
     "area": (quantities.AREA, word_list("aperture mask illuminated electrode aktive")),
     "cells": (word_list("cells ns ncells zellen cellules"), word_list("number no num n series anzahl")),
@@ -28,10 +28,10 @@ _NAMES = {
 _SPELLED_OUT = {"irradiance": quantities.IRRADIANCE | {"poa", "gpoa"}, "temperature": quantities.TEMPERATURE}
 OF_DEVICE = word_list(
     "cell cel zelle cellule celula module mod modul modulo panel device dut sample pv back backsheet bom junction "
-    "active pixel tcell tmod tmodule zell zellen proben"
+    "paneel active pixel tcell tmod tmodule zell zellen proben"
 )
 _FILLERS = OF_DEVICE | word_list(
-    "measured meas avg mean average of the de del du la test in per used model mess "
+    "measured meas actual avg mean average of the de del do du la test in per used model mess "
     "w mw kw m cm mm wm c k f deg degc degf oc v mv a ma ua macm acm sun suns"
 )
 # With one of these, it is the light or the heat of something else.
@@ -40,6 +40,8 @@ _OTHER = word_list(
     "nmot nominal rated max min limit uncertainty error std change delta coefficient coefficients coeff coef alpha "
     "beta gamma voc isc pmp pmax horizontal diffuse direct normal rear calibration"
 )
+# A sensor of temperature, where "sensor temperature" is that of the light's sensor.
+_THERMOMETER = re.compile(r"(?i)\btemp\w*\.? (sensor|probe)|\b(pt ?1000?|ntc|rtd|thermocouple)(?= ?\d? ?[(\[])")
 
 
 def name_words(name: str) -> set[str]:
@@ -61,7 +63,7 @@ def kind_of(name: str) -> str | None:
 @lru_cache(maxsize=1024)
 def likely_kind_of(name: str) -> str | None:
     """For a name with words that are not known, as "Cell temperature before the sweep"."""
-    found = name_words(name)
+    found = name_words(_THERMOMETER.sub("temperature", name))
     kinds = [kind for kind, names in _SPELLED_OUT.items() if found & names]
     if len(kinds) != 1 or found & _OTHER or (kinds == ["temperature"] and not found & OF_DEVICE):
         return None
@@ -72,7 +74,7 @@ def may_state(kind: str, line: str) -> bool:
     """Whether a line speaks of an irradiance or a temperature, and not plainly of another one than the device's."""
     telling, allowed = _NAMES[kind]
     for phrase in re.split(r"[;\t]|,(?!\d)|(?<!\d),", line):
-        found = name_words(phrase)
+        found = name_words(_THERMOMETER.sub("temperature", phrase))
         if found & _OTHER and found <= telling | allowed | _FILLERS | _OTHER:
             continue
         unit = find_unit(re.sub(r"(?<=\d)(?=[°Wm])", " ", phrase)) if found & telling or "°" in phrase else None

@@ -1,5 +1,6 @@
 """Tables with a whole curve in each row, beside what was noted about it."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -11,9 +12,10 @@ from .fact_names import kind_of
 from .labels import read_label
 from .shape import NotACurve, orient
 from .sideways import LEAST_POINTS, listed
-from .upright import Kinds
+from .upright import Kinds, classify
 
 _NAMED = ("voltage", "current")
+_IN_VOLTS = re.compile(r"-?\d[\d.,]{0,20} ?V")
 
 
 def lists_in_rows(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> list[Block]:
@@ -41,6 +43,7 @@ def lists_in_rows(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> list
 
 def voltages_as_headings(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> list[Block]:
     """`time, 2.5, 5.0, ...` over a row of currents for each curve."""
+    rows, kinds = _with_bare_headings(grid, rows, kinds)
     head = next((row for row, kind in enumerate(kinds[:-1]) if len(kind.numbers) >= LEAST_POINTS), None)
     start = 0 if head is None else min(kinds[head].numbers)
     if head is None or not start or max(kinds[head].words, default=0) > start:
@@ -64,6 +67,15 @@ def voltages_as_headings(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) 
         elif abs((grid.number(rows[row][start - 1]) or np.nan) - first) < 0.02 * abs(first):
             block.warning = f"Left out column {start}, which has no voltage on line {grid.line(head)}."
     return blocks if any(map(_is_curve, blocks)) else []
+
+
+def _with_bare_headings(grid: Grid, rows: list[list[str]], kinds: list[Kinds]) -> tuple[list[list[str]], list[Kinds]]:
+    """With `2.5` in place of each `2.5 V`, in the first row of those."""
+    for row, cells in enumerate(rows[:100]):
+        if sum(map(bool, map(_IN_VOLTS.fullmatch, cells))) >= LEAST_POINTS:
+            bare = [[cell.removesuffix("V").strip() if _IN_VOLTS.fullmatch(cell) else cell for cell in cells]]
+            return rows[:row] + bare + rows[row + 1 :], kinds[:row] + classify(grid, bare) + kinds[row + 1 :]
+    return rows, kinds
 
 
 def _under(names: list[str], cells: list[str]) -> list[tuple[str, str]]:

@@ -120,3 +120,9 @@ def test_a_separator_can_be_given(tmp_path):
 def test_a_guessed_encoding_is_told(read):
     assert "encoding had to be guessed" in read(CLEAN.replace("Müller", "柏板"), "gbk")[1][0]
     assert "encoding had to be guessed" in read_datasheet(SAMPLES / "gbk-name.toml").warnings[0]
+
+
+def test_sams_row_of_variables_is_no_module_wherever_its_mark_stands(tmp_path):
+    path = tmp_path / "sam.csv"
+    path.write_text("V_oc_ref,I_sc_ref,V_mp_ref,I_mp_ref,Name\nV,A,V,A,Units\na,b,c,d,[0]\n39.9,9.7,32.6,9.2,BX-300\n")
+    assert [entry.name for entry in read_entries(path)[0]] == ["BX-300"]

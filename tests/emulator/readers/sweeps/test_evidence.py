@@ -173,3 +173,23 @@ def test_harmless_prose_never_changes_a_value_silently(read, layout, device):
         assert values == clean or said - known, prose
         unchanged += values == clean
     assert unchanged > TRIALS / 2
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Rear temperature (C)", "Module backside temp. (C)", "Module temperature sensor (C)", "Paneeltemperatuur", "modt"],
+)
+def test_other_names_for_the_modules_temperature(read, name):
+    assert read(f"{name},52\n{TABLE}").temperature == 52
+
+
+@pytest.mark.parametrize("name", ["Temperature sensor (C)", "Pt100 [°C]"])
+def test_a_thermometer_that_may_be_the_modules_is_quoted(read, name):
+    sweep = read(f"{name},52\n{TABLE}")
+    assert sweep.temperature is None
+    assert name in sweep.warnings[0]
+
+
+def test_voltages_with_their_unit_as_headings(read, points):
+    sweep = read("time@=,{v:.2f} V@\n12:00@=,{i}@\n12:01@=,{i/2}@", curve=1)
+    assert np.array([sweep.voltage, sweep.current]) == pytest.approx(np.array(points("module")), abs=0.006)
