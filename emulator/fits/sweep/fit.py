@@ -21,7 +21,7 @@ from .points import Points, as_arrays, noise_level, scaled_points
 from .result import SweepFit
 from .search import Solution, search_one_diode, search_two_diodes, split_diode
 from .swarm import SWARMS, search_by_swarm
-from .uncertainty import standard_errors, undetermined, undetermined_warning
+from .uncertainty import check_determines_something, standard_errors, undetermined, undetermined_warning
 
 OBJECTIVES = ("current", "residual")
 MODELS = ("single", "double")
@@ -93,6 +93,7 @@ def fit_sweep(
         warnings.append(outlier_warning(outliers, volts, amps, pull, dropped))
         if dropped:
             points, best = sound, clean
+    check_determines_something(best.x, points, objective)
     single = best if method == "auto" else search_by_swarm(points, objective, method, seed)
     best = single if model == "single" else _with_second_diode(points, single, objective, method, seed)
 

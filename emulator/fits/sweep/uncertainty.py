@@ -5,12 +5,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ...curves import Floats, Parameters
+from ...curves import DiodeCurve, Floats, Parameters
 from ...curves.double_diode import DoubleDiodeParameters
-from .equation import CONDUCTANCE, IL, LEVEL, RS, derivatives, errors
+from ...errors import InputError
+from .equation import CONDUCTANCE, IL, LEVEL, RS, derivatives, errors, to_parameters
 from .points import Points
 
 _UNDETERMINED = 0.5  # of the value: two standard errors then reach zero
+_HANDFUL = 12  # points
+_AT_THE_PEAK = 0.05  # of Pmp
 _WHAT_HELPS = {
     "photocurrent": "points near short circuit",
     "resistance_series": "more points near and past open circuit",
@@ -55,6 +58,23 @@ def undetermined(parameters: Parameters | DoubleDiodeParameters, spread: Mapping
         for name, value in parameters._asdict().items()
         if spread[name] > value * (2.0 if name.startswith("saturation") else _UNDETERMINED)
     )
+
+
+def check_determines_something(x: Floats, points: Points, objective: str) -> None:
+    """Refuses a single-diode fit that determines no parameter.
+
+    A handful of points rarely determines any, and may still show the curve: it passes if it holds the fitted peak.
+    """
+    parameters = Parameters(*to_parameters(x, points)[:5])
+    if len(undetermined(parameters, standard_errors(x, points, objective, parameters))) < len(parameters):
+        return
+    fitted, measured = DiodeCurve(parameters).pmp, float(np.max(points.v * points.i)) * points.volts * points.amps
+    if len(points) > _HANDFUL or abs(measured / fitted - 1) > _AT_THE_PEAK:
+        raise InputError(
+            f"The sweep determines none of the five parameters: its best point gives {measured:.4g} W, and very "
+            "different curves fit about as well. Sweep again from 0 V to Voc, with more points around the knee. "
+            "--model measured emulates the points as they are."
+        )
 
 
 def undetermined_warning(names: tuple[str, ...]) -> str:

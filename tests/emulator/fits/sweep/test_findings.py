@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pvlib.pvsystem import singlediode, v_from_i
 
-from pvemu.emulator import PvemuWarning, fit_sweep, read_sweep
+from pvemu.emulator import InputError, PvemuWarning, fit_sweep, read_sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::pvemu.emulator.PvemuWarning")
 
@@ -91,3 +91,20 @@ def test_the_step_of_a_shaded_string_is_found(truth, light):
     [step] = fit.steps
     assert step.voltage == pytest.approx(2 * v_from_i(8 * light, *truth), abs=4)
     assert "--model measured" in said(fit)
+
+
+def test_a_sweep_that_determines_no_parameter_is_refused():
+    noise = np.random.default_rng(1).normal
+    volts = np.r_[19.8 + noise(0, 0.02, 40), 13, 9, 6 + noise(0, 0.02, 200)]
+    amps = np.r_[noise(0, 0.005, 40), 1, 1.7, 2 + noise(0, 0.002, 200)]
+    with pytest.raises(InputError, match="determines none of the five"):
+        fit_sweep(volts, amps)
+
+
+def test_five_points_are_fitted_only_if_one_is_near_the_peak(truth):
+    known = singlediode(*truth)
+    amps = np.array([1, 0.998, 0.995, known["i_mp"] / known["i_sc"], 0]) * known["i_sc"]
+    assert fit_sweep(v_from_i(amps, *truth), amps).curve.pmp == pytest.approx(known["p_mp"], rel=0.01)
+    amps[3] = 0.99 * known["i_sc"]
+    with pytest.raises(InputError, match="determines none of the five"):
+        fit_sweep(v_from_i(amps, *truth), amps)
