@@ -2,13 +2,12 @@
 
 import os
 import re
-import tomllib
 from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 
 from ...emulator.errors import InputError
-from ...emulator.readers.text import read_text
+from ...emulator.readers.toml_file import read_toml
 from ...profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
 from .inputs import checked_tables
@@ -30,11 +29,7 @@ _MAX_BYTES = 100_000
 
 def read_bench_file(path: str | os.PathLike[str]) -> Flags:
     """Its values by flag name, with underscores. Files that it names are looked for beside it first."""
-    try:
-        table = tomllib.loads(read_text(Path(path), _MAX_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        remedy = "Text goes in quotes, a Windows path in single quotes, and numbers take a decimal point"
-        raise InputError(f"{path} is not valid TOML: {error}. {remedy}.") from error
+    table = read_toml(Path(path), _MAX_BYTES)
     values = plainly_spelt(table, str(path))
     version = values.pop("format_version", FORMAT_VERSION)
     if str(version) != str(FORMAT_VERSION):

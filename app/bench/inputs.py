@@ -1,6 +1,7 @@
 """The `[[inputs]]` of a bench: checking their tables, and the flags that follow for each input."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields
@@ -22,6 +23,7 @@ INPUT_KEYS = (
     *(field.name for field in fields(ProfileOptions)),
     *("name", "channel", "module", "profile", *CONSTANT_LIGHT),
 )
+_MOST_INPUTS = 64  # each has a thread, and may have a guard process
 _NAME = re.compile(r"\w([\w .+-]{0,38}[\w+-])?")  # it is part of a folder's name
 
 
@@ -29,6 +31,8 @@ def checked_tables(given: object, where: str) -> list[FlagTable]:
     """Plainly spelt, each with a name of its own. One without a name is called by its number."""
     if not (isinstance(given, list | tuple) and given and all(isinstance(table, Mapping) for table in given)):
         raise InputError(f"In {where}, inputs must be a list of tables: in TOML, one [[inputs]] for each input.")
+    if len(given) > _MOST_INPUTS:
+        raise InputError(f"In {where}, there are {len(given)} inputs, and a bench takes up to {_MOST_INPUTS}.")
     tables: list[FlagTable] = []
     for number, raw in enumerate(given, 1):
         table = {key: value for key, value in plainly_spelt(raw, where).items() if value is not None}
@@ -44,7 +48,7 @@ def checked_tables(given: object, where: str) -> list[FlagTable]:
 
 
 def checked_name(name: object) -> str:
-    if not _NAME.fullmatch(text := str(name)):
+    if not _NAME.fullmatch(text := unicodedata.normalize("NFC", str(name))):
         raise InputError(f"{text!r:.60} cannot name an input. Use up to 40 letters, digits, spaces and hyphens.")
     return text
 

@@ -2,7 +2,6 @@
 
 import functools
 import re
-import tomllib
 from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from pathlib import Path
@@ -15,7 +14,7 @@ from ..models.mixed_array import MixedArray
 from ..models.string_layout import ShadedCells, StringLayout
 from ..models.wired import MAX_PARALLEL, MAX_SERIES, whole
 from .shade import parse_shade
-from .text import read_text
+from .toml_file import read_toml
 
 FORMAT_VERSION = 1
 _MAX_BYTES = 1_000_000
@@ -37,11 +36,7 @@ def read_array(path: Path, resolve: Callable[[str], Model]) -> MixedArray:
         beside = path.parent / name
         return resolve(str(beside) if _is_file(beside) else name)
 
-    try:
-        table = tomllib.loads(read_text(path, _MAX_BYTES))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        remedy = "Text goes in quotes, a Windows path in single quotes, and numbers take a decimal point"
-        raise InputError(f"{path} is not valid TOML: {error}. {remedy}.") from None
+    table = read_toml(path, _MAX_BYTES)
     where = str(path)
     try:
         values = _known_keys(table, _FILE_KEYS)
