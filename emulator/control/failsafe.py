@@ -8,10 +8,10 @@ _ATTEMPTS = 4
 _PAUSE_S = 0.25
 
 
-def switch_off(instrument: Switchable, clock: Clock) -> None:
+def switch_off(instrument: Switchable, clock: Clock) -> int:
     """Return only once the instrument itself has said that its output is off; else raise OutputNotOff.
 
-    Ctrl-C does not cut this short: it is raised afterwards.
+    Gives how many times it connected again for that. Ctrl-C does not cut this short: it is raised afterwards.
     """
     interrupt: KeyboardInterrupt | None = None
     trouble = ""
@@ -35,6 +35,7 @@ def switch_off(instrument: Switchable, clock: Clock) -> None:
         )
     if interrupt:
         raise interrupt
+    return attempt
 
 
 def _try_to_recover(instrument: Switchable) -> None:

@@ -105,7 +105,8 @@ class Output:
         self.when_configured()
 
     def _switch_off(self) -> None:
-        switch_off(self.source, self.clock)
+        if switch_off(self.source, self.clock):  # the source may have restarted, which dawn must allow for
+            self.reconnects += 1
         self.life.enter(State.OFF)
 
     def _switch_on(self, curve: Curve) -> None:

@@ -151,6 +151,13 @@ def test_a_source_that_cannot_draw_darkness_is_off_for_the_night():
     assert samples[-1].current > 1
 
 
+def test_a_link_that_fails_at_dusk_has_protection_set_again_at_dawn():
+    source = IdealSource(dark_below_W=5, off={2: LinkError()})
+    play(source, PointProfile([0, 1, 1, 2, 2, 3], [800, 800, 0, 0, 800, 800]))
+    (_, again), (_, dawn) = source.times("configure"), source.times("on")
+    assert source.times("recover")[0] < again <= dawn
+
+
 def test_a_fault_during_the_night_keeps_the_output_off_at_dawn():
     source = IdealSource(dark_below_W=1, read={25: lambda source: source.reading_changes.update(fault="overheated")})
     with pytest.raises(SafetyStop, match="overheated"):
