@@ -29,7 +29,10 @@ def merged(*layers: Flags) -> FlagTable:
             flags["meter_set"] = flags.get("meter_set", {}) | meter_set
         options |= driver_options(layer)
         tables = {name: _overruled(table, given, driver_options(layer)) for name, table in tables.items()}
+        known = list(tables)
         for table in () if layer.get("inputs") is None else checked_tables(layer["inputs"], "the keywords"):
+            if known and table["name"] not in known and not is_simulated(str(flags.get("source", "sim"))):
+                _refuse_unless_wired(table, known)
             tables[table["name"]] = _overlaid(tables.get(table["name"], {}), table)
     return (
         flags | {"options": options} | ({"inputs": checked_tables([*tables.values()], "the bench")} if tables else {})
@@ -48,6 +51,15 @@ def keyword_flags(
             which = f" for the input {name}" if "inputs" in flags else ""
             raise InputError(f"{caller} needs a module{which}, as an argument or in the bench file.")
     return flags
+
+
+def _refuse_unless_wired(table: Flags, known: Collection[str]) -> None:
+    """Or a misspelt name would switch on the first channel of a real source, without its input's limits."""
+    if "source" not in table and "channel" not in driver_options(table):
+        raise InputError(
+            f"The bench has no input {table['name']}. It has: {', '.join(known)}. "
+            "To add an input, give it a source or a channel."
+        )
 
 
 def _overruled(table: Flags, given: Flags, options: Mapping[str, str]) -> FlagTable:

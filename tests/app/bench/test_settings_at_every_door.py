@@ -93,6 +93,13 @@ def test_a_spelling_hides_nothing(supply, text, words):
         Bench(bench_file=supply.file(text))
 
 
+def test_a_misspelt_input_switches_no_other_channel_on(supply):
+    file = supply.file("[[inputs]]\nname = 'east'\nchannel = 2\nmax_voltage = 25")
+    with pytest.raises(InputError, match="has no input eats"):
+        Bench(bench_file=file, inputs=[{"name": "eats", "irradiance": 500}])
+    assert list(Bench(bench_file=file, inputs=[{"name": "west", "channel": 1}]).inputs) == ["east", "west"]
+
+
 def run_pytest(markers, *options):
     tests = (
         f"@pytest.mark.pv_bench({text})\ndef test_{n}(pv_bench): pv_bench.wait(0.5)\n" for n, text in enumerate(markers)
