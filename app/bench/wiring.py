@@ -15,6 +15,7 @@ from ...emulator.control.wired_source import WiredSource
 from ...emulator.curves import Curve
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Source, Supply
+from ...emulator.models.mixed_array import MixedArray
 from .dark_sweep_file import DARK_SWEEP, StoredSweep, read_dark_sweep
 from .record import timestamp
 from .settings import Settings
@@ -153,6 +154,12 @@ def simulated_wiring(settings: WiringSettings, module: Model | None) -> "Simulat
 
 
 def _rated(module: Model) -> Curve:
+    """The most current and heat that the covered module may take follow from this curve."""
+    if isinstance(module, MixedArray) and any(max(string.shade or [1.0]) > 1 for string in module.strings):
+        raise InputError(
+            "Rear-side gain would pass for a larger module, and the covered one could be overloaded. "
+            "Take the gain out of the array file, and raise the irradiance instead."
+        )
     rated = module.curve(1000.0, ROOM)
     if len(rated.peaks) > 1 or rated.pmp <= 0:
         raise InputError("A covered module cannot show shade. Leave it out, or use a solar array simulator.")

@@ -129,6 +129,14 @@ def test_what_the_parts_would_pass_is_refused_before_any_output(cli, small_modul
     assert twins[0].times_switched_on == 0
 
 
+def test_rear_gain_does_not_pass_for_a_larger_module(cli, small_module_file, twins, tmp_path):
+    (tmp_path / "array.toml").write_text(f"[[strings]]\nmodule = {str(small_module_file)!r}\nshade = 2\n")
+    run = ["run", "array.toml", "--source", "sim:korad", "--duration", 1]
+    assert "Rear-side gain" in cli(*run, "--wiring", COVERED, status=2).stderr
+    assert "Isc reaches 3.84 A, above --max-current 2 A" in cli(*run, "--max-current", 2, status=2).stderr
+    assert [twin.times_switched_on for twin in twins] == [0, 0]
+
+
 def test_a_module_that_could_overheat_is_refused():
     with pytest.raises(InputError, match="could heat it"):
         settled("en50530:thin-film:30:20", irradiance=1280, wiring=COVERED)
