@@ -28,6 +28,7 @@ _LONGEST_TIMEOUT_S = 3.0
 _WARN_AFTER_S = 3.0
 _LONGEST_PAUSE_S = 0.5
 _WATCHDOG_QUIET_S = 5.0  # our tries feed a watchdog, which is the last hope for a source that ignores off
+_WATCHDOG_MARGIN_S, _LONGEST_QUIET_S = 2.0, 120.0
 
 
 class _StillOn(InstrumentError):
@@ -149,7 +150,7 @@ def _take_over(orders: Orders, driver: Driver, address: Address, controller: Con
             return True
         controller.free_the_link()
         spent_s = time.monotonic() - started
-        time.sleep(_WATCHDOG_QUIET_S if disobeys and has_warned else min(0.05 + spent_s / 20, _LONGEST_PAUSE_S))
+        time.sleep(_quiet_s(orders) if disobeys and has_warned else min(0.05 + spent_s / 20, _LONGEST_PAUSE_S))
         if spent_s >= KEEP_TRYING_S or _locks_were_removed():
             voice.say(f"{warning} The guard has given up.")
             return False
@@ -160,6 +161,12 @@ def _take_over(orders: Orders, driver: Driver, address: Address, controller: Con
         timeout_s = min(2 * timeout_s, max(_LONGEST_TIMEOUT_S, Options(orders.options).number("timeout", 0)))
     voice.say(f"pvemu stopped responding, then came back and switched the output of {orders.identity} off.")
     return True
+
+
+def _quiet_s(orders: Orders) -> float:
+    """Long enough for the watchdog to run out, even if the user has lengthened it."""
+    needed_s = Options(orders.options).number("watchdog", 0) + _WATCHDOG_MARGIN_S
+    return max(needed_s, _WATCHDOG_QUIET_S) if needed_s <= _LONGEST_QUIET_S else _WATCHDOG_QUIET_S
 
 
 def _locks_were_removed() -> bool:

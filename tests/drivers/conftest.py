@@ -72,11 +72,11 @@ def small_module():
 def serve():
     """Serves a simulated instrument, "NAME" or "NAME:MODEL", on "tcp" or a "pty". Gives it and its resource."""
 
-    def start(name, transport="tcp", faults=(), **arguments):
+    def start(name, transport="tcp", faults=(), clock=None, **arguments):
         if transport == "pty" and sys.platform == "win32":
             pytest.skip("Windows has no pseudo-terminals")
         name, _, model = name.partition(":")
-        instrument = create_instrument(name, WallClock(), model=model or None, **arguments)
+        instrument = create_instrument(name, clock or WallClock(), model=model or None, **arguments)
         server = servers.enter_context((serve_pty if transport == "pty" else serve_tcp)(instrument, faults=faults))
         return instrument, server.resource
 

@@ -5,6 +5,8 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -14,7 +16,7 @@ from pvemu.drivers.guard import GuardProcess, Orders
 from pvemu.drivers.guard_voice import Voice
 from pvemu.drivers.links import parse_address
 from pvemu.drivers.registry import find_driver
-from pvemu.emulator import InstrumentError
+from pvemu.emulator import InstrumentError, VirtualClock
 from pvemu.sim import Fault
 
 CONTROLLER = Path(__file__).with_name("guarded_controller.py")
@@ -121,3 +123,21 @@ class TestTakingOver:
         monkeypatch.setattr(guard_process, "_FIRST_TIMEOUT_S", 10)
         source, is_off = self.take_over(serve, monkeypatch, self.IDENTITY.replace("001", "002"))
         assert source.output_on and not is_off and "Another instrument" in capfd.readouterr().err
+
+    @pytest.mark.parametrize(("options", "delay_s"), [({}, 3), ({"watchdog": "20"}, 20)])
+    def test_a_source_that_ignores_off_is_left_to_its_watchdog(self, serve, monkeypatch, options, delay_s):
+        """The twin's clock moves only with the guard's pauses."""
+        source, resource = serve("keysight-pv8900", clock=(clock := VirtualClock()))
+        for message in (f"OUTP:PROT:WDOG:DEL {delay_s}", "OUTP:PROT:WDOG ON", "OUTP ON"):
+            source.exchange(message.encode())
+        identity, respond = source.respond("*IDN?"), source.respond
+        monkeypatch.setattr(source, "respond", lambda text: None if text == "OUTP:STAT 0" else respond(text))
+        monkeypatch.setattr(guard_process, "time", SimpleNamespace(monotonic=clock.now, sleep=clock.sleep))
+        monkeypatch.setattr(guard_process, "KEEP_TRYING_S", delay_s + 3)
+        monkeypatch.setattr(guard_process, "_WARN_AFTER_S", 0)
+        monkeypatch.setattr(guard_process, "_FIRST_TIMEOUT_S", 10)
+        orders, voice = Orders(resource, "keysight-pv8900", identity, options, 0), Mock()
+        driver, address = find_driver(orders.driver), parse_address(resource)
+        assert source.output_on
+        guard_process._take_over(orders, driver, address, guard_process.Controller(0), voice)
+        assert not source.output_on and "still reports the output on" in voice.say.call_args_list[0].args[0]
