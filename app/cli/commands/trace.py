@@ -1,7 +1,10 @@
 """`pvemu trace`."""
 
+import _thread
+import signal
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import replace
@@ -12,10 +15,12 @@ from typing import Any
 import click
 
 from ....drivers.tracers.tracer import FEWEST_POINTS, MOST_POINTS
-from ....emulator import InputError, Model, SafetyStop, Sweep, write_sweep
+from ....emulator import InputError, InstrumentError, Model, OutputNotOff, SafetyStop, Sweep, write_sweep
 from ....emulator.control.life import Guard, Life, State
+from ....emulator.interfaces import Tracer
 from ....emulator.json_object import JsonObject
 from ....emulator.sweep import check_conditions
+from ....emulator.windows import keep_awake, on_console_close
 from ...bench.arrays import ARRAY_KEYS
 from ...bench.connect import Connection, connect, is_simulated
 from ...bench.modules import resolve_model
@@ -26,6 +31,8 @@ from .. import console
 from ..options.array import array_options
 from ..options.instrument import instrument_options
 
+_GUARD_FIRED = "The guard process opened the input, or has died. Was this program paused?"
+_GUARD_NEWS_S = 0.2  # after a pause, the sweep may wake before the thread that listens to the guard
 _EXAMPLES = """\b
 Examples:
   pvemu trace --tracer sim -o sweep.csv
@@ -132,6 +139,7 @@ def _tracer(module: Model | None, options: Flags) -> Iterator[Setup]:
         if is_simulated(options["tracer"]):
             yield stack.enter_context(simulated_tracer(module, options, wiring))
         else:
+            stack.enter_context(keep_awake())
             known = {"name": module.name, "cells": getattr(module, "cells", None)} if module else {}
             yield Setup(stack.enter_context(connect(options["tracer"], role="tracer", **wiring)), known, module)
 
@@ -141,18 +149,45 @@ def _sweep(connection: Connection, points: int, signals: SignalTrap) -> Sweep:
     tracer, life = connection.tracer, Life()
     guard = Guard() if getattr(tracer, "opens_by_itself", False) else connection.guard()
     life.take_charge(tracer, connection.clock, guard)
-    try:
-        guard.start()
-        life.enter(State.ON)
-        sweep = tracer.sweep(points)
-        if guard.fired:
-            raise SafetyStop("The guard process opened the input, or has died. Was this program paused?")
-    finally:
-        with signals.held(), closing(guard):
-            life.end(sys.exception())
+    with _ended_before_the_console_closes():
+        try:
+            guard.start()
+            life.enter(State.ON)
+            sweep = _guarded_sweep(tracer, points, guard)
+        finally:
+            with signals.held(), closing(guard):
+                life.end(sys.exception())
     if signals.caught:
         raise signals.caught
     return sweep
+
+
+def _guarded_sweep(tracer: Tracer, points: int, guard: Guard) -> Sweep:
+    try:
+        sweep = tracer.sweep(points)
+    except InstrumentError as error:  # the tracer takes the guard's off for a trip
+        if isinstance(error, OutputNotOff) or not guard.fires_within(_GUARD_NEWS_S):
+            raise
+        raise SafetyStop(_GUARD_FIRED) from error
+    if guard.fired:
+        raise SafetyStop(_GUARD_FIRED)
+    return sweep
+
+
+@contextmanager
+def _ended_before_the_console_closes() -> Iterator[None]:
+    """Windows then interrupts the block as a signal would, and waits for its end."""
+    has_ended = threading.Event()
+
+    def interrupt() -> None:
+        _thread.interrupt_main(signal.SIGTERM)
+        has_ended.wait()
+
+    with on_console_close(interrupt):
+        try:
+            yield
+        finally:
+            has_ended.set()
 
 
 def _with_known(sweep: Sweep, known: Flags, options: Flags) -> Sweep:

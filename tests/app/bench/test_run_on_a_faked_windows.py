@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from pvemu.app import Bench
+from pvemu.drivers.check import sample_curve
 from pvemu.drivers.guard_voice import Voice
 from pvemu.emulator import WallClock, windows
 from pvemu.sim import create_instrument, serve_tcp
@@ -40,6 +41,21 @@ def test_all_is_off_and_recorded_when_the_console_handler_returns(system, module
         is_on, outcome = twin.output_on, read_run(tmp_path / "r")[0]["outcome"]  # Windows would end the process here
     assert (was_on, is_on, outcome["output_off"]) == (True, False, True)
     assert "closing of the console" in outcome["reason"] and not system.handlers
+    wait_until(lambda: system.states == [0x80000001, 0x80000000])
+
+
+def test_a_tracers_input_is_open_when_the_console_handler_returns(system, cli, wait_until):
+    twin = create_instrument("rigol-dl3000", WallClock(), device=sample_curve(12.0, 1.0))
+
+    def close_the_console():
+        wait_until(lambda: twin.output_on and system.states == [0x80000001])
+        system.handlers[0](CTRL_CLOSE_EVENT)
+        return twin.output_on
+
+    with serve_tcp(twin) as server, ThreadPoolExecutor() as thread:
+        is_on = thread.submit(close_the_console)
+        cli("trace", "--tracer", server.resource, "--points", 200, status=143)
+    assert is_on.result() is False and not system.handlers
     wait_until(lambda: system.states == [0x80000001, 0x80000000])
 
 
