@@ -1,10 +1,14 @@
 """The door for Python programs. It prints nothing, and adds the report to what the layers below leave."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
+from warnings import warn
 
+from ..emulator.errors import PvemuWarning
 from ..emulator.interfaces import Model
 from .bench.bench import BareBench
+from .bench.connect import GUARDS_WORD
 from .bench.flags import keyword_flags
 from .bench.record import TestResult
 from .bench.view import View
@@ -13,6 +17,11 @@ from .mppt.runner import run_test
 
 
 class SilentView(View):
+    def tell(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
+        """A guard's word is told only once, so it must not wait in the report."""
+        for word in (warning for warning in warnings if GUARDS_WORD in warning):
+            warn(word, PvemuWarning, stacklevel=2)
+
     def write_report(self, folder: Path) -> None:
         from .reports import write_report  # matplotlib is slow to import
 

@@ -72,6 +72,14 @@ def lock_address(address: Address) -> AbstractContextManager[Place]:
     return Place.of(address.place()).held_by_run(address.target)
 
 
+def lock_link_name(address: Address) -> AbstractContextManager[Place | None]:
+    """A name in /dev/serial/by-id leads nowhere while the adapter is unplugged, and then perhaps to another port."""
+    if address.kind != "serial" or not os.path.islink(address.target):
+        return nullcontext()
+    folder, name = os.path.split(address.target)
+    return Place.of(os.path.join(os.path.realpath(folder), name)).held_by_run(address.target)
+
+
 def lock_identity(address: Address, identity: str) -> AbstractContextManager[Place | None]:
     """Catches one instrument reached in two ways, such as USB and LAN, by its serial number."""
     maker_model_serial = [field.strip() for field in identity.split(",")[:3]]

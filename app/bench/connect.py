@@ -17,7 +17,7 @@ from ...drivers.driver import LINK_OPTIONS, Driver, Options, Role
 from ...drivers.forks import kept_from_forks
 from ...drivers.guard import GUARD_LOG, GuardProcess, Orders
 from ...drivers.links import open_link, parse_address
-from ...drivers.lock import Place, lock_address, lock_identity
+from ...drivers.lock import Place, lock_address, lock_identity, lock_link_name
 from ...drivers.registry import find_driver
 from ...drivers.shared_link import SharedLink, SharedOutput
 from ...drivers.transcript import record_calls
@@ -34,6 +34,8 @@ if TYPE_CHECKING:  # a run on real instruments needs no simulator
 
 Teller = Callable[[Iterable[str], Iterable[str]], None]  # shows notes and warnings
 SourceMaker = Callable[[Supply], Source]
+
+GUARDS_WORD = "From the guard of an earlier run:"
 
 _DEFAULT_SIMULATORS = {
     "source": "keysight-pv8900",
@@ -221,6 +223,8 @@ def connect(
         if load is not None or device is not None or faults:
             raise InputError(f"A load is for `sim` only. For {resource}, leave it out or give it to `pvemu sim serve`.")
         places = [cleanup.enter_context(lock_address(address))]
+        if place := cleanup.enter_context(lock_link_name(address)):
+            places.append(place)
         try:
             link = open_link(address, settings.number("timeout", 2.0, 0.05, 600))
             cleanup.callback(link.close)
@@ -241,7 +245,7 @@ def connect(
 
 def _guards_word(places: Sequence[Place]) -> str:
     note = max((place.read_note() for place in places), default="")  # each starts with its time
-    return note and f"From the guard of an earlier run: {note}"
+    return note and f"{GUARDS_WORD} {note}"
 
 
 def _close_log(log: WireLog, tell: Teller | None) -> None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Stage
-from ...emulator.errors import InputError
+from ...emulator.errors import InputError, SafetyStop
 from ...emulator.interfaces import SourceSpec
 from ...profiles import ConstantProfile
 from ..bench.device import extra_load
@@ -92,6 +92,8 @@ def _measure(run: Run, row: Row) -> tuple[RowResult, Score]:
     with extra_load(run.device, row.extra_load_A):
         score = run.play(measurement)
     run.watchers.remove(observer.see)
+    if run.life.stop_requested:  # a row that was cut short must be neither judged nor skipped by --resume
+        raise run.life.failure or SafetyStop(f"The test was stopped in the row {row.name}.")
     findings = observer.findings(score)
     if findings.remark and not row.counts:
         findings.remark = f"Not in the overall figure. {findings.remark}"

@@ -17,9 +17,12 @@ from relay import Relay
 from pvemu.app import Bench, mppt_test
 from pvemu.app.bench import connect as connecting
 from pvemu.app.bench.folder import read_record
+from pvemu.app.bench.run import Run
+from pvemu.app.bench.signals import stop_all
 from pvemu.drivers import guard, lock
 from pvemu.drivers.check import sample_curve
-from pvemu.emulator import InstrumentError, OutputNotOff, PvemuWarning, WallClock
+from pvemu.drivers.links import parse_address
+from pvemu.emulator import InstrumentError, OutputNotOff, PvemuWarning, SafetyStop, WallClock
 from pvemu.sim import create_instrument, serve_tcp
 
 pytestmark = [
@@ -167,6 +170,30 @@ class TestAnOutage:
         os.close(terminal)
 
 
+class TestOnASerialAdapterThatIsUnplugged:
+    def test_the_lock_and_the_guards_word_follow_it_to_another_port(self, wire, wait_until, tmp_path, monkeypatch):
+        from serial_cable import SerialCable  # it cannot be imported on Windows
+
+        twin, relay = wire(GUARDED)
+        name, driver = str(tmp_path / "by-id"), {"driver": GUARDED}
+        with SerialCable(relay.resource, name) as cable:
+            with pytest.raises(OutputNotOff, match="keeps trying"), Bench(MODULE, name, **driver) as bench:
+                bench.set(500)
+                wait_until(lambda: twin.output_on)
+                cable.unplug()
+            its_guard = bench._run.life.guard._process
+            with monkeypatch.context() as patch, ExitStack() as between_two_tries:
+                patch.setattr(lock, "_GUARD_WAIT_S", 0)
+                its_guard.send_signal(signal.SIGSTOP)
+                between_two_tries.callback(its_guard.send_signal, signal.SIGCONT)
+                cable.plug_in()
+                with pytest.raises(InstrumentError, match="guard, which is still switching"):
+                    connecting.connect(name, **driver).close()
+            wait_until(lambda: not twin.output_on and its_guard.returncode is not None)
+            with connecting.connect(name, **driver) as later:
+                assert "guard switched the output" in later.guards_word
+
+
 class TestWithOneConnection:
     def test_a_script_that_catches_a_trip_and_has_a_slow_disk_lives(self, wire, script):
         twin, relay = wire(GUARDED)
@@ -291,6 +318,42 @@ def test_benches_that_were_entered_by_hand_go_off_at_exit(wire, script, tmp_path
     assert [(outcome(tmp_path / name)["status"], outcome(tmp_path / name)["output_off"]) for name in "12"] == [
         ("stopped", True)
     ] * 2
+
+
+def test_a_row_that_pythons_exit_cuts_short_is_not_judged(wire, tmp_path, monkeypatch):
+    twin, relay = wire(WATCHED, load="cv:17")
+    publish = Run._publish
+
+    def exit_in_mid_row(run, sample):  # as the exit handler begins, for a test in a daemon thread
+        publish(run, sample)
+        if sample.time_s > 0.5:
+            stop_all()
+
+    monkeypatch.setattr(Run, "_publish", exit_in_mid_row)
+    with pytest.raises(SafetyStop, match="stopped in the row"):
+        mppt_test("static", MODULE, relay.resource, levels=[100], settle=0, min_efficiency=0.5, out=tmp_path)
+    test = read_record(tmp_path).test
+    assert not test.rows and test.verdict != "pass" and not twin.output_on
+
+
+def test_mppt_test_passes_an_earlier_guards_word_on(wire, tmp_path):
+    _, relay = wire(WATCHED, load="cv:17")
+    lock.Place.of(parse_address(relay.resource).place()).write_note("It gave up.")
+    with pytest.warns(PvemuWarning, match="guard of an earlier run: It gave up"):
+        mppt_test("static", MODULE, relay.resource, levels=[100], settle=0, measure=0.1, out=tmp_path)
+
+
+def test_a_trace_that_was_paused_blames_no_trip(spawn, wait_until):
+    twin = create_instrument("rigol-dl3000", WallClock(), device=sample_curve(12.0, 1.0))
+    twin.max_clients = 2
+    with serve_tcp(twin) as server:
+        process = spawn("trace", "--tracer", server.resource, "--points", 2000)
+        wait_until(lambda: twin.output_on)
+        process.send_signal(signal.SIGSTOP)
+        wait_until(lambda: not twin.output_on)
+        process.send_signal(signal.SIGCONT)
+        errors = process.communicate(timeout=60)[1]
+    assert process.returncode == 3 and "Was this program paused" in errors and "trip" not in errors
 
 
 def test_a_test_goes_on_while_the_disk_is_stuck(wire, tmp_path, monkeypatch, wait_until):
