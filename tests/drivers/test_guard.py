@@ -12,7 +12,7 @@ import pytest
 
 from pvemu.app.bench.connect import connect
 from pvemu.drivers import Channel, guard_process
-from pvemu.drivers.guard import GuardProcess, Orders
+from pvemu.drivers.guard import BEAT, LET_GO, GuardProcess, Orders
 from pvemu.drivers.guard_voice import Voice
 from pvemu.drivers.links import parse_address
 from pvemu.drivers.registry import find_driver
@@ -100,6 +100,20 @@ def test_a_guard_that_cannot_start_stops_the_run(script, capfd):
     assert "Traceback" not in capfd.readouterr().err
 
 
+@pytest.mark.parametrize("lets_go", [True, False])
+def test_a_silent_controller_is_ended_only_if_it_keeps_the_link(monkeypatch, lets_go):
+    controller, kill = guard_process.Controller(pid=1234), Mock()
+    controller.last_word = BEAT
+    monkeypatch.setattr(guard_process, "os", SimpleNamespace(kill=kill))
+    monkeypatch.setattr(guard_process, "_SILENCE_S", -1)
+    monkeypatch.setattr(guard_process, "_ANSWER_S", 0)
+    monkeypatch.setattr(
+        guard_process, "_tell_controller", lambda news: setattr(controller, "last_word", LET_GO if lets_go else BEAT)
+    )
+    controller.free_the_link()
+    assert [call.args[0] for call in kill.call_args_list] == ([] if lets_go else [1234])
+
+
 class TestTakingOver:
     IDENTITY = "RIGOL TECHNOLOGIES,DP832,DP8CSIM000001,00.01.14"
 
@@ -118,6 +132,18 @@ class TestTakingOver:
         source, is_off = self.take_over(serve, monkeypatch, self.IDENTITY, [Fault("timeout", n) for n in range(9)])
         wait_for_off(source)
         assert not is_off and "MAY STILL BE ON" in capfd.readouterr().err
+
+    def test_one_channel_that_stays_on_is_not_reported_off(self, serve, monkeypatch):
+        monkeypatch.setattr(guard_process, "KEEP_TRYING_S", 0)
+        monkeypatch.setattr(guard_process, "_FIRST_TIMEOUT_S", 10)
+        source, resource = serve("rigol-dp800")
+        source.exchange(b":OUTP CH2,ON")
+        respond, voice = source.respond, Mock()
+        monkeypatch.setattr(source, "respond", lambda text: None if text == ":OUTP CH2,OFF" else respond(text))
+        orders = Orders(resource, "rigol-dp800", self.IDENTITY, {}, 0, more_outputs=[({"channel": "2"}, {})])
+        driver, address = find_driver(orders.driver), parse_address(resource)
+        assert not guard_process._take_over(orders, driver, address, guard_process.Controller(0), voice)
+        assert "still reports the output on" in voice.say.call_args.args[0]
 
     def test_another_instrument_at_the_address_is_left_alone(self, serve, monkeypatch, capfd):
         monkeypatch.setattr(guard_process, "_FIRST_TIMEOUT_S", 10)

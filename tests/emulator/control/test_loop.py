@@ -158,6 +158,12 @@ def test_a_link_that_fails_at_dusk_has_protection_set_again_at_dawn():
     assert source.times("recover")[0] < again <= dawn
 
 
+def test_an_output_that_comes_on_at_night_stops_the_run():
+    source = IdealSource(dark_below_W=1, read={25: lambda source: setattr(source, "on", True)})
+    with pytest.raises(SafetyStop, match="came on by itself"):
+        play(source, PointProfile([0, 2, 2, 4], [500, 500, 0, 0]))
+
+
 def test_a_fault_during_the_night_keeps_the_output_off_at_dawn():
     source = IdealSource(dark_below_W=1, read={25: lambda source: source.reading_changes.update(fault="overheated")})
     with pytest.raises(SafetyStop, match="overheated"):
