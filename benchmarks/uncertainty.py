@@ -18,8 +18,8 @@ from pvemu.emulator.control.uncertainty import Estimate
 from pvemu.profiles import ConstantProfile, PointProfile
 
 CASES = 500
-SIMULATORS = ("keysight-pv8900", "keysight-pv8900", "keysight-pv8900:+counter", "keysight-e4360", "chroma-62000h-s")
-SUPPLIES = ("rigol-dp800", "siglent-spd", "korad", "tdk-genesys")
+SIMULATORS = (*("keysight-pv8900",) * 2, "keysight-pv8900:+counter", "keysight-e4360", "chroma-62000h-s", "ea")
+SUPPLIES = ("rigol-dp800", "siglent-spd", "korad", "tdk-genesys", "riden")
 SMALL_MODULE = fit_datasheet(Datasheet(21.8, 2.9, 17.6, 2.7, cells=36))  # within every supply's ratings
 LOADS = ("in step", "out of step", "pauses", "scans", "ripple")
 WRONG = 0.0005

@@ -135,6 +135,7 @@ class Held(NamedTuple):
     dark: bool = False  # too dim for this instrument to draw: nothing was sent, and the output must go off
     pmp_tolerance: float = 0.0  # the most by which the true peak may differ from `pmp`, as a fraction of it
     displacement: float | None = None  # the deviation as a distance in V/Voc and I/Isc, if it lies on a steep flank
+    roughness: float = 0.0  # height of the false peaks that steps of current make, as a fraction of `pmp`
 
 
 class Reading(NamedTuple):
@@ -196,6 +197,9 @@ class Source(Switchable):
 
         The curves bound the run, unless it is open-ended, as with live input. It may be called again during a run.
         """
+
+    def expect_steady_light(self) -> None:
+        """Before `configure`: no curve will change while it is scored, so fine curves matter more than quick ones."""
 
     @abstractmethod
     def plan(self, curve: Curve) -> Held:

@@ -1,5 +1,6 @@
 """What a run tells a simulated device under test, and learns from it."""
 
+import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
@@ -27,6 +28,18 @@ def on_its_plant(settings: Settings, load: str | None = None) -> "Load":
             f"A plant is for `sim` only. For {settings.source}, leave it out or give it to `pvemu sim serve`."
         )
     return make_load(load or settings.load, settings.seed, plant=settings.plant)
+
+
+def load_digest(settings: Settings) -> str | None:
+    """Of the file that holds the simulated controller, so that a change to it can be seen."""
+    if not isinstance(settings.load, str):
+        return None
+    from ...sim.loads.text import file_in
+
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest() if (path := file_in(settings.load)) else None
+    except OSError:  # loading it will say why
+        return None
 
 
 def witnesses_of(device: "Load", start_s: float, folder: RunFolder | None) -> list[Witness]:

@@ -252,6 +252,7 @@ class RunRecord:
     version: str | None = optional()
     started: str | None = optional()
     settings: Settings | None = optional()
+    load_digest: str | None = optional()  # of a test: the SHA-256 of the file that --load names
     instrument: Instrument | None = optional()
     highest: Envelope | None = optional()
     protection: Protection | None = optional()

@@ -101,7 +101,7 @@ def _summarise(rig: Rig, as_json: bool) -> None:
     assert results is not None
     if as_json:
         inputs = {"inputs": [to_json(each) for each in record.several_inputs]} if record.several_inputs else {}
-        print_json(to_json(results) | inputs | to_json(rig.whereabouts))
+        print_json(to_json(results) | {"verdict": "measured"} | inputs | to_json(rig.whereabouts))
         return
     if record.several_inputs:
         print_inputs(record.several_inputs)

@@ -45,7 +45,8 @@ def _print_efficiencies(test: TestResult) -> None:
     for label, value in test.figures.items():
         click.echo(f"{label:<22}{efficiency_text(value, test.figure_uncertainties.get(label))}")
     if test.as_measured and "numerical" not in test.as_measured.uncertainty_parts:  # sim:ideal has no instruments
-        click.echo(f"{'As measured':<22}{efficiency_text(*test.as_measured[:2])}, from the instruments' replies alone")
+        basis = "from the instruments' replies alone" + ", with no time set apart for limiting" * bool(test.limited_s)
+        click.echo(f"{'As measured':<22}{efficiency_text(*test.as_measured[:2])}, {basis}")
     measured = test.as_measured or test
     if measured.uncertainty_parts:
         click.echo(f"{'Its uncertainty':<22}{parts_text(measured.uncertainty_parts)}")

@@ -4,12 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ...emulator.control.uncertainty import SAMPLING, TIMING, Estimate, combined, longer_s
+from ...emulator.control.uncertainty import CURVE, SAMPLING, TIMING, Estimate, combined, longer_s
 from ..bench.record import Verdict
 
 _LONGEST_SUGGESTED = 100  # times the present measuring time
 _AIM = 0.8  # of the distance to the mark, since the figure will move when it is measured again
-_FINEST_WORTH_SEEKING = 1e-4
+_FINEST_WORTH_SEEKING = 1.001e-4  # that of sim:ideal, however it is rounded
+_RUNS_DIFFER = 3.0  # times, in the loss of a tracker with noisy sensors in dim light
 
 
 def weighted_mean(estimates: Sequence[Estimate], weights: Sequence[float] | None = None) -> Estimate:
@@ -29,6 +30,11 @@ def against(estimate: Estimate, mark: float) -> Verdict:
     return "fail" if estimate.mppt_efficiency + estimate.uncertainty < mark else "inconclusive"
 
 
+def could_turn(efficiency: float, mark: float | None) -> bool:
+    """Whether another run of the same controller might well fall on the other side of the mark."""
+    return mark is not None and (1 - mark) / _RUNS_DIFFER < 1 - efficiency < (1 - mark) * _RUNS_DIFFER
+
+
 def remedy(estimate: Estimate, mark: float) -> str:
     """What would settle it, where the mark lies within the uncertainty."""
     parts = estimate.uncertainty_parts
@@ -39,4 +45,6 @@ def remedy(estimate: Estimate, mark: float) -> str:
         return "The controller is at the mark itself, with no margin either way."
     cause = max(parts, key=parts.__getitem__)
     advice = "Use another meter or source" if TIMING in parts else "Add a power meter, or use another source"
+    if cause == CURVE:  # no meter sees that
+        advice = "Use a source that draws the curve more exactly, or a finer setting of this one"
     return f"More time will not settle it, and its largest part is {cause}. {advice}."

@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from ...drivers.driver import LINK_OPTIONS
 from ...emulator.errors import InputError
+from ..bench.device import load_digest
 from ..bench.folder import SAMPLES, input_folder, read_record
 from ..bench.inputs import blamed_on
 from ..bench.record import RowResult, RunRecord
@@ -85,6 +86,11 @@ def _earlier_part(request: TestRequest, out: Path) -> EarlierPart:
     for what in (what for what, equal in same.items() if not equal):
         remedy = f"Resume it with: {earlier.command} --resume" if earlier.command else "Resume it as it was begun."
         raise InputError(f"The test in {out} differs in its {what}. {remedy}")
+    if earlier.load_digest and load_digest(request.settings) not in (earlier.load_digest, None):
+        raise InputError(
+            f"The file of --load {now.load} has changed since the test in {out} began, so its finished rows are of "
+            "another controller. Start anew."
+        )
     ends = [float(chunk["time_s"][-1] + chunk["duration_s"][-1]) for chunk in read_samples(out / SAMPLES)]
     return EarlierPart(earlier, earlier.test.rows, max(ends, default=0.0), _carried_on(request.settings, earlier))
 

@@ -9,7 +9,7 @@ from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError, SafetyStop
 from ...emulator.interfaces import SourceSpec
 from ...profiles import ConstantProfile
-from ..bench.device import extra_load
+from ..bench.device import extra_load, load_digest
 from ..bench.folder import choose_folder
 from ..bench.formats import duration_text
 from ..bench.pacing import SLOW_PERIOD_S
@@ -33,7 +33,7 @@ def run_test(requests: Mapping[str, TestRequest], view: View) -> TestResult:
     inputs = {}
     for name, own in requests.items():
         settings = earlier.inputs[name].settings if earlier else own.settings
-        inputs[name] = settings, replace(RunRecord.of(own.model), kind="mppt-test")
+        inputs[name] = settings, replace(RunRecord.of(own.model), kind="mppt-test", load_digest=load_digest(settings))
     rig = rig_for(inputs, view)
     ledger = Ledger(rig, requests, earlier)
     done, start_s = (len(earlier.rows), earlier.end_s) if earlier else (0, 0.0)
@@ -43,6 +43,8 @@ def run_test(requests: Mapping[str, TestRequest], view: View) -> TestResult:
         plan = requests[name].plan
         if earlier:
             earlier.inputs[name].carry_into(run)
+        if plan.kind == "static":
+            run.source.expect_steady_light()
         run.check([stage for row in plan.rows for stage in _stages(run, row)])
         run.remark(warnings=_too_coarse(run, plan))
 

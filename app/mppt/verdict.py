@@ -8,11 +8,15 @@ from ...emulator.control.uncertainty import Estimate
 from ..bench.formats import efficiency_text, mark_text
 from ..bench.record import OutputFigures, RowResult, TestRecord, Verdict
 from . import conversion
-from .estimates import against, remedy
+from .estimates import against, could_turn, remedy
 from .figures import overall_figures
 from .rows import Plan
 
 WEIGHTS_NOTE = "The European and CEC figures weight tracking efficiency. They say nothing of conversion."
+_ONE_RUN = (
+    "The ± is that of this one run. With noisy sensors or fast ramps a tracker can differ by a point in the next, so "
+    "repeat the test (in simulation, with another --seed)."
+)
 _NO_UNCERTAINTY = "It was measured by an earlier pvemu, which gave no uncertainty. Run the whole test anew."
 
 
@@ -37,6 +41,11 @@ def judge(
         judgement = _judge(overall, doubts, min_efficiency)
         if min_row_efficiency is not None:
             judgement = _with_rows(judgement, overall, rows, doubts, min_row_efficiency)
+        is_close = could_turn(overall.mppt_efficiency, min_efficiency) or any(
+            could_turn(row.mppt_efficiency, min_row_efficiency) for row in rows if row.counts
+        )
+        if not doubts and (judgement.verdict == "measured" or (is_close and judgement.verdict != "inconclusive")):
+            judgement = judgement._replace(text=f"{judgement.text} {_ONE_RUN}")
     test = TestRecord(
         kind=plan.kind,
         verdict=judgement.verdict,

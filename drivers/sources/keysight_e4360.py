@@ -90,6 +90,11 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
         self._try_sag()
         self._try_night()
 
+    def expect_steady_light(self) -> None:
+        if self._chosen_resolution == "auto":
+            self._chosen_resolution = str(_FINE)
+            self._expect(_UPDATE_S[_FINE], _FINE)
+
     def plan(self, curve: Curve) -> Held:
         table = self._table(curve)
         if not self._is_dim(table) and (sag := _sag(table)) > _LEAST_SAG:
@@ -164,8 +169,9 @@ class KeysightE4360(scpi.ScpiInstrument, TableSource):
 
     def _held(self, table: Table | None) -> Held:
         held = super()._held(table)
-        # The source rounds the table to its own steps of current, which moves the peak.
-        return held._replace(pmp_tolerance=self._step_A / 2 * held.vmp / held.pmp) if held.pmp else held
+        # The source rounds the table to its own steps of current, which moves the peak and makes false ones.
+        step = self._step_A * held.vmp / held.pmp if held.pmp else 0.0
+        return held._replace(pmp_tolerance=step / 2, roughness=step)
 
     def _activate(self, volts: str, amps: str) -> None:
         name = self._open_empty_table()

@@ -41,7 +41,7 @@ class Tally:
         self._offered_J = self._power_J = 0.0
         self._logged_offered_J = self._logged_drawn_J = 0.0
         self._volts, self._amps = _Readings(spec.voltage_resolution), _Readings(spec.current_resolution)
-        self._accuracy_J = self._peak_J = self._off_curve_J = 0.0
+        self._accuracy_J = self._peak_J = self._off_curve_J = self._rough_J = 0.0
 
     def add(self, duration_s: float, held: Held, reading: Reading, offered_J: float, drawn_J: float) -> None:
         """One update, with its own reading and the energies of its sample, which in a simulation are the truth."""
@@ -56,6 +56,7 @@ class Tally:
         self._offered_J += held.pmp * duration_s
         self._power_J += power * duration_s
         self._peak_J += held.pmp_tolerance * held.pmp * duration_s
+        self._rough_J += held.roughness * held.pmp * duration_s
         self._volts.add(volts, duration_s)
         self._amps.add(amps, duration_s)
         if spec.accuracy:
@@ -71,7 +72,8 @@ class Tally:
         measured = self._measured(sampled, timing_s)
         if not self._simulated:
             return measured
-        parts_J = {SAMPLING: 0.0, CURVE: abs(self._off_curve_J)} if self._off_curve_J else {SAMPLING: 0.0}
+        curve_J = abs(self._off_curve_J) + self._rough_J  # the integral is exact, but not of the module's curve
+        parts_J = {SAMPLING: 0.0, CURVE: curve_J} if curve_J else {SAMPLING: 0.0}
         return replace(self._scored(self._logged_offered_J, self._logged_drawn_J, parts_J), from_readings=measured)
 
     def _measured(self, sampled: SampledShare, timing_s: float) -> Score:

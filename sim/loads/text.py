@@ -101,6 +101,12 @@ def make_load(text: str | object | None = None, seed: int = 0, *, plant: str | N
     )
 
 
+def file_in(text: str) -> Path | None:
+    """The user's file that LOAD text names, if any."""
+    match = _FILE.fullmatch(text.strip()) or _FIRMWARE.fullmatch(text.strip())
+    return Path(match[1]) if match else None
+
+
 def _passive(name: str, rest: str, given: dict[str, str]) -> Load:
     make, allowed, example = _PASSIVE[name]
     if not rest.strip():

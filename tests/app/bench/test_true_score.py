@@ -99,3 +99,15 @@ def test_a_dim_row_scores_the_same_before_and_after_a_bright_one(module_file, tm
     after = mppt_test("static", module_file, source="sim", levels="100,5", out=tmp_path / "b", **flags).rows[1]
     assert first.mppt_efficiency == pytest.approx(after.mppt_efficiency, abs=0.007)  # the sensors' noise differs
     assert max(first.mppt_efficiency, after.mppt_efficiency) < 0.995
+
+
+def test_a_sources_steps_of_current_do_not_fail_a_sound_tracker(module_file, tmp_path):
+    flags = {"levels": [10, 20], "settle": 10, "measure": 5, "min_efficiency": 0.995}
+    ideal = mppt_test("static", module_file, "sim:ideal", out=tmp_path / "a", **flags)
+    fine = mppt_test("static", module_file, "sim:keysight-e4360", out=tmp_path / "b", **flags)
+    assert (ideal.verdict, fine.verdict) == ("pass", "pass")
+    coarse = mppt_test(
+        "static", module_file, "sim:keysight-e4360", options={"resolution": "256"}, out=tmp_path / "c", **flags
+    )
+    assert coarse.verdict == "inconclusive"
+    assert 0.005 < ideal.mppt_efficiency - coarse.mppt_efficiency < coarse.uncertainty

@@ -139,3 +139,27 @@ def test_an_interrupted_test_keeps_its_rows_and_resumes(cli, read_run, monkeypat
     assert Path("r/samples.csv").read_text().startswith(before)
     assert (np.diff(read_run("r")[1]["time_s"]) > 0).all()
     assert "is finished" in cli(*test, "--out", "r", "--resume", status=2).stderr
+
+
+def test_rows_of_a_controller_that_has_since_been_edited_are_not_resumed(cli, monkeypatch):
+    code = "class Fixed:\n    def step(self, voltage, current):\n        return {}\n"
+    Path("fixed.py").write_text(code.format(30))
+    test = ("mppt-test", "static", GENERATOR, *SIM, "--settle", 1, "--measure", 1, "--levels", "50,100", "--out", "r")
+    test += ("--load", "fixed.py:Fixed")
+
+    def measure_one_row(run, row, measure=runner._measure):
+        if row.name == "100 % power":
+            raise Interrupted(15, "SIGTERM")
+        return measure(run, row)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(runner, "_measure", measure_one_row)
+        cli(*test, status=143)
+    Path("fixed.py").write_text(code.format(28))
+    assert "has changed since" in cli(*test, "--resume", status=2).stderr
+    Path("fixed.py").write_text(code.format(30))
+    assert len(cli(*test, "--resume").json["rows"]) == 2
+
+
+def test_a_plain_run_has_the_verdict_measured(cli):
+    assert cli("run", GENERATOR, *SIM, "--duration", 1).json["verdict"] == "measured"

@@ -141,3 +141,22 @@ def test_a_test_that_breaks_off_leaves_no_earlier_pass_in_junit(cli, monkeypatch
     cli(*test, *["--max-voltage", 5] * early, status=2 if early else 3)
     assert cases("j.xml")["Overall"] == ["error"]
     assert early or "A trip" in Path("j.xml").read_text(encoding="utf-8")
+
+
+def test_a_meter_is_not_the_remedy_for_an_inexact_curve_or_for_the_ideal_source():
+    rough = judge(FOUR_ROWS, rows_of(FOUR_ROWS, [0.99] * 4, sampling=0.0, curve=0.002), 0.989).verdict_text
+    assert "draws the curve more exactly" in rough and "meter" not in rough
+    ideal = judge(FOUR_ROWS, rows_of(FOUR_ROWS, [0.99] * 4, numerical=math.nextafter(1e-4, 1)), 0.98995)
+    assert "at the mark itself" in ideal.verdict_text
+
+
+@pytest.mark.parametrize(
+    ("marks", "is_told"),
+    [
+        *[(marks, True) for marks in ((None, None), (0.98, None), (0.995, None), (0.9, 0.98))],
+        *[(marks, False) for marks in ((0.9, None), (0.999, None), (0.9, 0.9))],
+    ],
+)
+def test_the_verdict_says_when_another_run_might_fall_otherwise(marks, is_told):
+    test = judge(FOUR_ROWS, rows_of(FOUR_ROWS, [0.99] * 4, sampling=0.0), *marks)
+    assert ("another --seed" in test.verdict_text) == is_told
