@@ -22,6 +22,7 @@ KEYS = (
     *("min_row_efficiency", "junit"),
 )
 _TABLES = {"options": "channel", "meter_set": "driver"}  # each with the one flag whose name is also a key of its own
+_TEXTS = ("source", "wire_log", "plant", "monitor", "meter", "wiring", "junit")
 _MAY_BE_FILES = ("module", "profile", "driver", "load", "dark_sweep")
 _FILE_WITH_SETTINGS = re.compile(r"(.+?\.[A-Za-z]+):")  # as in tracker.py:Tracker and firmware.c:rate=100
 _MAX_BYTES = 100_000
@@ -50,6 +51,8 @@ def _checked(values: FlagTable, path: str | os.PathLike[str]) -> FlagTable:
         if isinstance(value, dict) != (key in _TABLES) or (isinstance(value, list) and key != "shade"):
             shape = f"a table, under [{key}]" if key in _TABLES else "a single value"
             raise InputError(f"In {path}, {key} must be {shape}.")
+        if key in _TEXTS and value and not isinstance(value, str):
+            raise InputError(f"In {path}, {key} must be text in quotes, not {value!s:.40}.")
     # A table in TOML swallows the lines after it, and a limit that ended up there must not pass unnoticed.
     for table, its_own in _TABLES.items():
         for key in plainly_spelt(values.get(table, {}), str(path)).keys() & (set(KEYS) - {its_own}):

@@ -31,3 +31,9 @@ def test_a_bench_has_up_to_64_inputs(write):
     assert len(read_bench_file(write("[[inputs]]\n" * 64))["inputs"]) == 64
     with pytest.raises(InputError, match="up to 64"):
         read_bench_file(write("[[inputs]]\n" * 65))
+
+
+@pytest.mark.parametrize("line", ["wire_log = true", "wiring = 5", "source = 1"])
+def test_a_name_or_a_path_must_be_text(write, line):
+    with pytest.raises(InputError, match="must be text in quotes"):
+        read_bench_file(write(f"{line}\n[[inputs]]\n[[inputs]]"))
