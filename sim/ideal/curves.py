@@ -73,19 +73,19 @@ def _solved(curves: Sequence[Curve]) -> list[_End]:
     plain = [(curve.voc, *curve.single_diode) for curve in curves if curve.single_diode and curve.voc > 0]
     if plain:
         voc, *parameters = np.array(plain).T[:, :, None]
-        rows = iter(current_at(voc * _SMOOTH, *parameters))
+        rows = iter(_falling_to_zero(current_at(voc * _SMOOTH, *parameters)))
     ends = []
     for curve in curves:
         if not curve.voc > 0:
             ends.append(_End(EvenCurve(0.0, np.zeros(len(_SMOOTH))), 0.0, 0.0))
             continue
-        amps = next(rows) if curve.single_diode else curve.current(curve.voc * _KINKED)
-        ends.append(_End(EvenCurve(curve.voc, _falling_to_zero(amps)), curve.pmp / curve.voc, curve.vmp))
+        amps = next(rows) if curve.single_diode else _falling_to_zero(curve.current(curve.voc * _KINKED))
+        ends.append(_End(EvenCurve(curve.voc, amps), curve.pmp / curve.voc, curve.vmp))
     return ends
 
 
 def _falling_to_zero(amps: Floats) -> Floats:
-    """Takes out what rounding left."""
-    amps = np.minimum.accumulate(np.maximum(amps, 0.0))
-    amps[-1] = 0.0
+    """Takes out what rounding left, from one curve or from each row."""
+    amps = np.minimum.accumulate(np.maximum(amps, 0.0), axis=-1)
+    amps[..., -1] = 0.0
     return amps
