@@ -4,8 +4,11 @@ import random
 from dataclasses import replace
 
 import pytest
+from scipy.stats import norm
 
 from pvemu.emulator import Score
+from pvemu.emulator.control.doubts import doubts_on
+from pvemu.emulator.control.sampling import Look, SampledShare
 from pvemu.emulator.interfaces import Accuracy, PowerReading
 from pvemu.profiles import ConstantProfile
 
@@ -98,3 +101,23 @@ def test_each_doubt_stands_alone_with_its_remedy(source, options, words):
     score, _ = play(source(), RAMP, **options)
     assert len(score.doubts) == 1 and words in score.doubts[0]
     assert score.late_updates <= score.updates
+
+
+def test_time_that_is_set_apart_leaves_both_energies():
+    score = Score(10, 10.0, 7.9, limited_s=4, energy_available_limited_Wh=4.0, energy_drawn_limited_Wh=2.0)
+    assert score.mppt_efficiency == pytest.approx(5.9 / 6)
+
+
+def test_a_wide_bar_is_widened_until_chance_almost_never_takes_the_truth_far_outside():
+    share = SampledShare()
+    for _ in range(1250):  # each reading is 0.5 from the mean, so the mean of 2500 has a deviation of 0.01
+        share.add_paired(first := Look(1.0, 1.0, 1.0), None)
+        share.add_paired(Look(0.0, 1.0, 1.0), first)
+    deviation = 0.01 * 2**0.5  # pairs that always differ suggest twice the variance
+    assert share.half_width + 0.0005 == pytest.approx(norm.isf(0.001 / 2) * deviation, rel=0.01)
+
+
+def test_a_wide_bar_does_not_excuse_a_figure_above_100_percent():
+    score = Score(10, 1.0, 1.003, uncertainty_Wh={"curve": 0.02})
+    assert "No load can reach 100.30%" in doubts_on(score, speed=1)[0]
+    assert not doubts_on(replace(score, energy_drawn_Wh=1.0003), speed=1)
