@@ -11,6 +11,7 @@ from .stage import PowerStage
 
 _SMALL_SWING = 0.02  # of the voltage; so near to rest, the curve is as good as straight
 _STRIDE = 0.005  # of the voltage: the farthest that it moves in one step of a larger swing
+_NEAR_THE_END = 1 - 1e-5  # of Voc
 _RING_STEP = 0.3  # radians
 _SHORTEST_STEP = 0.25  # of a cycle of the switches
 _LEAST_OHMS, _LEAST_DUTY = 1e-4, 1e-3  # so that there is always a point of rest
@@ -117,6 +118,8 @@ class Charger(PowerStage):
         mean_voltage, mean_current = max(step.mean_voltage, 0.0), step.mean_current
         balance = inward * mean_current + capacitance * (step.voltage - voltage) / span_s + self.drain_A
         given = min(balance, panel.mean_current(mean_voltage, step.spread, middle_s))
+        if given < 0.99 * balance and mean_voltage > (end := _NEAR_THE_END * panel.voc(middle_s)):
+            given = min(balance, panel.lit(end, middle_s))  # a supply in CV gives any current at one voltage
         self.voltage, self.inductor_current = max(step.voltage, 0.0), step.current
         if edge_A >= 0:
             mean_current, self.inductor_current = max(mean_current, 0.0), max(step.current, 0.0)

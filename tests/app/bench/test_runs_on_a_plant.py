@@ -170,3 +170,23 @@ def test_a_plant_is_refused_on_a_real_source():
         bench = BareBench(MODULE, server.resource, plant="buck")
         with pytest.raises(InputError, match="plant is for `sim` only"), bench:
             pass
+
+
+class StepAndRest:
+    duty, step, before, stepped = 0.5, 0.002, 0.0, None
+
+    def control(self, sensors):
+        power = sensors.pv_voltage * sensors.pv_current
+        if self.stepped is None:
+            self.stepped = power
+            return self.duty
+        if self.stepped - self.before < power - self.stepped:
+            self.step = -self.step
+        self.duty, self.before, self.stepped = self.duty + self.step, power, None
+        return self.duty
+
+
+def test_a_buck_on_a_supply_in_constant_voltage_delivers_no_more_than_it_draws():
+    plant = make_load(StepAndRest(), plant="buck:battery=12.4", rate=20)
+    with BareBench(MODULE, "sim:riden:RD6012", load=plant) as bench:
+        assert all(0.9 < bench.wait(10).conversion_efficiency < 0.99 for _ in range(2))
