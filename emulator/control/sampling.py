@@ -24,12 +24,15 @@ class SampledShare:
         self.drawn_J = self.offered_J = 0.0
         self._variance = self._variance_squares = 0.0  # J2 and J4
         self._largest_jump_J = self._unseen_J = 0.0
+        self._edge_variance = 0.0  # J2
         self._last: Look | None = None
         self._block: list[Look] = []
         self._last_block: Look | None = None
 
     def add_paired(self, look: Look, partner: Look | None) -> None:
         """`partner` is the earlier reading of the same stretch, if this is the second."""
+        if self._last:  # a step of the load, anywhere in a stretch, leaves on average a third of its square
+            self._edge_variance += _contrast_J(look, self._last) ** 2 / 3
         self._add(look)
         if partner:
             self._add_variance(_contrast_J(look, partner) ** 2)
@@ -67,7 +70,9 @@ class SampledShare:
         student = 1.96 + 2.4 / freedom + 3.0 / freedom**2
         deviation = math.sqrt(variance) / self.offered_J
         # One time in 20 the truth lies outside. Where that could be far outside, a verdict would be plainly wrong.
-        widened = max(student * deviation, _ALMOST_NEVER_BEYOND * deviation - _SLIGHT_MISS)
+        # Of a few pauses, chance may put hardly an edge within a pair, but each shows between two neighbours.
+        at_worst = max(deviation, math.sqrt(self._edge_variance) / self.offered_J)
+        widened = max(student * deviation, _ALMOST_NEVER_BEYOND * at_worst - _SLIGHT_MISS)
         return min(1.0, math.hypot(widened, self._unseen_J / self.offered_J))
 
     def _add(self, look: Look) -> None:

@@ -121,3 +121,13 @@ def test_a_wide_bar_does_not_excuse_a_figure_above_100_percent():
     score = Score(10, 1.0, 1.003, uncertainty_Wh={"curve": 0.02})
     assert "No load can reach 100.30%" in doubts_on(score, speed=1)[0]
     assert not doubts_on(replace(score, energy_drawn_Wh=1.0003), speed=1)
+
+
+def test_pauses_count_in_full_although_no_pair_of_readings_straddles_an_edge():
+    share = SampledShare()
+    for stretch in range(600):
+        look = Look(float(stretch % 100 not in range(50, 55)), 1.0, 1.0)
+        share.add_paired(look, None)
+        share.add_paired(look, look)
+    deviation = (12 / 3) ** 0.5 / 1200  # each of 12 edges leaves a binomial 2 u (1 - u), which is 1/3 on average
+    assert share.half_width + 0.0005 == pytest.approx(norm.isf(0.001 / 2) * deviation, rel=0.01)
