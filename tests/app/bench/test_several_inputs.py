@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from pvemu.app import Bench, mppt_test
 from pvemu.app.bench.bench_file import read_bench_file
 from pvemu.app.bench.flags import merged
+from pvemu.app.bench.formats import efficiency_text
 from pvemu.app.bench.inputs import each_input
 from pvemu.app.bench.markers import allowed_keywords
 from pvemu.app.cli import main
@@ -77,7 +78,8 @@ def test_a_run_gives_each_input_and_the_total(command, tmp_path, read_run):
     assert stored["inputs"] == total["inputs"] and stored["outcome"]["output_off"] is True
     assert set(read_run(tmp_path / "out/input-west")[1]["irradiance_W_m2"]) == {500}
     report = (tmp_path / "out/report.html").read_text()
-    assert "Input east" in report and "Input west" in report and f"{100 * total['mppt_efficiency']:.2f}" in report
+    assert "Input east" in report and "Input west" in report
+    assert efficiency_text(total["mppt_efficiency"], total["uncertainty"]) in report
 
 
 def test_one_listed_input_leaves_the_files_of_a_plain_run(command, tmp_path, read_run, without_reports):
