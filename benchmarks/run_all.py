@@ -1,4 +1,4 @@
-"""Every benchmark, each in a process of its own; or only those named as arguments."""
+"""Every benchmark, each in a process of its own; or only those named as arguments. Any script with a `main` is one."""
 
 import os
 import platform

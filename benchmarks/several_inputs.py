@@ -17,7 +17,7 @@ def measure(resources: list[str], folder: Path) -> None:
     (folder / "ramp.csv").write_text(f"time_s,irradiance_W_m2,cell_temperature_C\n0,200,25\n{DURATION_S},1000,25\n")
     (folder / "bench.toml").write_text("".join(f'[[inputs]]\nsource = "{resource}"\n' for resource in resources))
     flags = ["--bench", "bench.toml", "--profile", "ramp.csv", "--rate", RATE_HZ, "--yes", "--json"]
-    printed = subprocess.run(pvemu("run", MODULE_FILE, *flags), cwd=folder, stdout=subprocess.PIPE, check=True).stdout
+    printed = subprocess.run(pvemu("run", MODULE_FILE, *flags), cwd=folder, capture_output=True, check=True).stdout
     inputs, due = json.loads(printed)["inputs"], RATE_HZ * DURATION_S
     worst = max(each["late_updates"] + each["skipped_updates"] for each in inputs)
     detail = f"at least {min(each['uploads'] for each in inputs)} tables each in {DURATION_S} s"
