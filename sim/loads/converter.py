@@ -16,6 +16,7 @@ from .user import UserAlgorithm
 from .voltage_loop import LOOP_OHMS, VoltageLoop
 
 _STOP_SHARE = 0.8  # of the start-up voltage
+_NIGHT_W = 1e-3  # Voc x Isc; some sources hold a tiny table for night, on which no converter runs
 _SETTLED = 0.02  # it starts once the voltage rises by less than this share in a period
 _BRIEF_LAG = 0.02  # of the time between steps
 _SMALL_MOVE = 0.04  # of Voc; over so short a way, power is a parabola in voltage
@@ -75,7 +76,7 @@ class Converter(Load):
 
     def draw(self, curve: Characteristic, terminals: Terminals, seconds: float) -> None:
         voc = curve.volts[-1]
-        if self._is_starved(voc):
+        if self._is_starved(voc) or (voc <= self.settings.startup and voc * curve.amps[0] < _NIGHT_W):
             self._idle(voc, terminals, seconds)
             return
         if seconds < self._until_step_s and self._voltage == self._target < voc and not self._ripple:

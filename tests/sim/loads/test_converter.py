@@ -43,6 +43,15 @@ def test_it_draws_nothing_under_its_start_up_voltage_and_starts_anew_after_darkn
     assert spy.resets == 2
 
 
+def test_it_stops_on_the_tiny_table_that_stands_for_night(rig):
+    bench = rig(spy := Spy(18))
+    bench.hold(rig.diode(1000), 1)
+    steps = len(spy.seen)
+    bench.load.draw(Characteristic([0.0, 0.05, 0.1], [0.002, 0.001, 0.0]), bench.terminals, 10)
+    assert len(spy.seen) == steps
+    assert bench.hold(rig.diode(1000), 10) > 0.5 and spy.resets == 2
+
+
 def test_the_algorithm_sees_readings_in_steps_of_its_converter(rig):
     rig(spy := Spy(10), bits=6, noise=0).hold(rectangle(32, 2), 1)
     assert spy.seen[-1] == approx((10, 2), rel=0.01) and spy.seen[-1][1] == approx(51 * 2.5 / 64)
