@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 
+import pvemu.app.cli.commands.report  # noqa: F401  (so that `pvemu report` keeps the real write_report)
 from pvemu.emulator import WallClock
 from pvemu.sim import create_instrument, serve_tcp
 
@@ -30,16 +31,14 @@ def users_folder(tmp_path, monkeypatch):
     shutil.copy(files("pvlib") / "data" / "723170TYA.CSV", tmp_path / "weather.csv")
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def without_reports(monkeypatch):
-    """A report takes longer than most simulated runs."""
+    """A report takes longer than most simulated runs, and has tests of its own."""
     monkeypatch.setattr("pvemu.app.reports.write_report", lambda folders: None)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/running.md", "docs/mppt-tests.md"])
-def test_the_commands_run(cli, page, request):
-    if page == "docs/running.md":  # the other two pages write every kind of report that this one does
-        request.getfixturevalue("without_reports")
+def test_the_commands_run(cli, page):
     commands = [shlex.split(line, comments=True) for block in blocks(page, "sh") for line in block.splitlines()]
     assert len(commands) > 3
     for program, *arguments in commands:
@@ -50,11 +49,11 @@ def test_the_commands_run(cli, page, request):
                 arguments[arguments.index(EXAMPLE_ADDRESS)] = server.resource
                 arguments += ["--yes", "--duration", "0.3"]
             assert not any("192." in argument for argument in arguments)
-            cli(*arguments, *["--speed", "max"] * ("--web" in arguments))
+            cli(*arguments, *briefly(arguments))
 
 
 @pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
-def test_the_walk_through_gives_the_verdicts_that_it_shows(cli, without_reports):
+def test_the_walk_through_gives_the_verdicts_that_it_shows(cli):
     page = (ROOT / "docs" / "walk-through.md").read_text(encoding="utf-8")
     file_names = {"c": "mppt.c", "toml": "bench.toml"}
     verdicts = re.findall(r"^(PASS|FAIL|INCONCLUSIVE)\.", page, re.M)
@@ -69,10 +68,18 @@ def test_the_walk_through_gives_the_verdicts_that_it_shows(cli, without_reports)
             arguments = shlex.split(text)[1:]
             if "--bench" in arguments:  # the same twin in this process spares us the real time
                 arguments += ["--source", "sim:keysight-pv8900", *device]
-                arguments += ["--speed", "max", "--duration", "1"] * ("--web" in arguments)
+                arguments += briefly(arguments)
+            arguments += ["--tables", "high"] * ("dynamic" in arguments)  # half of the ramps give the same verdict
             verdict = verdicts.pop(0) if arguments[0] == "mppt-test" else ""
             assert verdict in cli(*arguments, status={"FAIL": 1, "INCONCLUSIVE": 4}.get(verdict, 0)).stdout
     assert not verdicts
+
+
+def briefly(arguments):
+    """Flags that cut short a run that waits for a person, or replays the weather."""
+    if "--web" in arguments:
+        return ["--speed", "max", "--duration", "1"]
+    return ["--duration", "60"] * ("--profile" in arguments)
 
 
 def first_line_of(arguments):
