@@ -8,8 +8,9 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.has-pvemu
 	$(BIN)/pvemu demo
 
+# Four workers even on two cores, since many tests only wait on a socket.
 test: $(VENV)/.has-test $(VENV)/.has-clients
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -n 4 --dist worksteal
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

@@ -9,8 +9,8 @@ from ..emulator.errors import PvemuWarning
 from ..emulator.interfaces import Model
 from .bench.bench import BareBench
 from .bench.connect import GUARDS_WORD
-from .bench.flags import keyword_flags
-from .bench.record import TestResult
+from .bench.setup.flags import keyword_flags
+from .bench.storage.record import TestResult
 from .bench.view import View
 from .mppt.request import TEST_KEYWORDS, TestRequest
 from .mppt.runner import run_test

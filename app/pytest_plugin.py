@@ -10,7 +10,7 @@ import pytest
 
 if TYPE_CHECKING:
     from .api import Bench
-    from .bench.settings import Flags, FlagTable
+    from .bench.setup.settings import Flags, FlagTable
 
 DEFAULT_MODULE = "en50530:c-si:200:30"
 _DOUBT = "pvemu_doubt"
@@ -64,7 +64,7 @@ def pytest_terminal_summary(terminalreporter: pytest.TerminalReporter) -> None:
 
 def _keywords(request: pytest.FixtureRequest) -> FlagTable:
     from ..emulator.errors import InputError
-    from .bench.markers import allowed_keywords
+    from .bench.setup.markers import allowed_keywords
 
     path, in_file = _bench_file(request.config)
     markers = reversed(list(request.node.iter_markers("pv_bench")))
@@ -82,7 +82,7 @@ def _keywords(request: pytest.FixtureRequest) -> FlagTable:
 
 
 def _bench_file(config: pytest.Config) -> tuple[Path | None, Flags]:
-    from .bench.bench_file import read_bench_file
+    from .bench.setup.bench_file import read_bench_file
 
     if not (given := config.getoption("--pvemu-bench")):
         return None, {}
@@ -95,7 +95,7 @@ def _pv_bench_turn(request: pytest.FixtureRequest, tmp_path_factory: pytest.Temp
     """Under pytest-xdist, the workers take turns at a real source."""
     from filelock import FileLock
 
-    from .bench.markers import names_a_real_source
+    from .bench.setup.markers import names_a_real_source
 
     is_worker = hasattr(request.config, "workerinput")
     if is_worker and names_a_real_source(_bench_file(request.config)[1]):

@@ -9,7 +9,7 @@ import numpy as np
 from measure import MODULE_FILE, pvemu, report
 
 from pvemu.app.bench.run import Run
-from pvemu.app.bench.settings import Settings
+from pvemu.app.bench.setup.settings import Settings
 from pvemu.emulator import fit_datasheet, read_datasheet
 from pvemu.emulator.control.stage import Stage
 from pvemu.profiles import PointProfile

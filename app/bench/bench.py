@@ -16,15 +16,15 @@ from ...emulator.control.stage import Sample, Stage
 from ...emulator.errors import InputError, PvemuWarning, SafetyStop
 from ...emulator.interfaces import Model, default_conditions
 from ...profiles import LiveProfile
-from .arrays import ARRAY_KEYS, ArraySettings
 from .bench_input import BenchInput, Change, Feed, Job, ProfileOrName, told_of_doubts
-from .flags import keyword_flags
-from .folder import check_unused
-from .inputs import CONSTANT_LIGHT, blamed_on, each_input
-from .modules import resolve_model
-from .record import RunRecord
-from .settings import SETTING_NAMES, Flags, Settings, positive
+from .setup.arrays import ARRAY_KEYS, ArraySettings
+from .setup.flags import keyword_flags
+from .setup.inputs import CONSTANT_LIGHT, blamed_on, each_input
+from .setup.modules import resolve_model
+from .setup.settings import SETTING_NAMES, Flags, Settings, positive
 from .several import make_rig
+from .storage.folder import check_unused
+from .storage.record import RunRecord
 from .totals import total_score
 from .view import View, wrap_up
 

@@ -19,7 +19,7 @@ from ...emulator.interfaces import Model, Profile
 from ...profiles import ConstantProfile, LiveProfile, open_profile
 from .rig import Rig
 from .run import Run
-from .settings import Flags, positive
+from .setup.settings import Flags, positive
 
 if TYPE_CHECKING:
     from .bench import BareBench

@@ -17,8 +17,8 @@ from ...emulator.control.metering import Metering
 from ...emulator.control.output import Output
 from ...emulator.errors import InputError, InstrumentError
 from .connect import Connection, connect, is_simulated
-from .meter_settings import OWN_KEYS, SIMULATION_KEYS, share, uses_of
-from .settings import Settings
+from .setup.meter_settings import OWN_KEYS, SIMULATION_KEYS, share, uses_of
+from .setup.settings import Settings
 
 if TYPE_CHECKING:
     from ...sim import SimulatedSource

@@ -27,7 +27,7 @@ from ...emulator.control.life import Guard
 from ...emulator.control.software_loop import SoftwareSource
 from ...emulator.errors import InputError, InstrumentError
 from ...emulator.interfaces import Source, Supply, Tracer
-from .settings import same_option
+from .setup.settings import same_option
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, SimulatedInstrument

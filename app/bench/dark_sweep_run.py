@@ -7,7 +7,7 @@ from ...emulator.control.software_loop import SupplySource
 from ...emulator.curves import Curve
 from .connect import Connection
 from .run import Run
-from .settings import Settings
+from .setup.settings import Settings
 
 _CEILING = 1.15  # of the voltage that the model foresees
 

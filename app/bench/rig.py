@@ -6,9 +6,9 @@ from types import TracebackType
 from typing import Self, TypeVar
 
 from ...emulator.control.score import Score
-from .folder import RecordFolder
-from .record import Whereabouts
 from .run import Run
+from .storage.folder import RecordFolder
+from .storage.record import Whereabouts
 from .totals import total_score
 
 Item = TypeVar("Item")

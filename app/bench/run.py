@@ -25,15 +25,15 @@ from ...emulator.interfaces import Source
 from ...emulator.windows import keep_awake, on_console_close
 from .bench_meter import BenchMeter, meters_for
 from .connect import Connection, Teller, connect
-from .device import on_its_plant, size_sensors, witnesses_of
-from .folder import RunFolder
 from .monitoring.monitoring import Monitoring
 from .pacing import CYCLES_PER_TRACKER_STEP, BenchKind, Pacing
-from .record import Figures, Instrument, Outcome, RunRecord, timestamp
-from .remarks import remarks_on
-from .settings import Settings
+from .setup.settings import Settings
 from .signals import stop_all, stop_on_signals
+from .simulation.device import on_its_plant, size_sensors, witnesses_of
+from .storage.folder import RunFolder
+from .storage.record import Figures, Instrument, Outcome, RunRecord, timestamp
 from .wiring import Wiring
+from .words.remarks import remarks_on
 
 if TYPE_CHECKING:  # a run on real instruments needs no simulator
     from ...sim import Fault, Load, SimulatedSource
@@ -268,7 +268,7 @@ class Run:
     def _connect(self) -> Connection:
         settings = self.settings
         if self.is_ideal:
-            from .ideal import IdealConnection, IdealLoop
+            from .simulation.ideal import IdealConnection, IdealLoop
 
             self._loop_class = IdealLoop
             return IdealConnection(settings)

@@ -16,12 +16,12 @@ from ...emulator.control.stage import Sample
 from ...emulator.errors import InputError, OutputNotOff, SafetyStop
 from .bench_meter import meters_for
 from .connect import Teller, is_simulated
-from .folder import RecordFolder, input_folder
-from .inputs import blame, blamed_on
-from .record import Figures, InputResult, Outcome, RunRecord, timestamp
 from .rig import Item, Result, Rig
 from .run import Run, outcome_of
-from .settings import Settings
+from .setup.inputs import blame, blamed_on
+from .setup.settings import Settings
+from .storage.folder import RecordFolder, input_folder
+from .storage.record import Figures, InputResult, Outcome, RunRecord, timestamp
 from .timeline import StartingLine, Turns
 from .totals import attributed
 

@@ -5,10 +5,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from pathlib import Path
 
 from ...emulator.errors import InputError
-from .record import RunRecord
 from .rig import Rig
-from .settings import Settings
+from .setup.settings import Settings
 from .several import make_rig
+from .storage.record import RunRecord
 from .wiring import no_guide
 
 

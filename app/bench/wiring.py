@@ -16,10 +16,10 @@ from ...emulator.curves import Curve
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Source, Supply
 from ...emulator.models.mixed_array import MixedArray
-from .dark_sweep_file import DARK_SWEEP, StoredSweep, read_dark_sweep
-from .record import timestamp
-from .settings import Settings
-from .wiring_settings import WiringSettings, wiring_settings
+from .setup.settings import Settings
+from .setup.wiring_settings import WiringSettings, wiring_settings
+from .storage.dark_sweep_file import DARK_SWEEP, StoredSweep, read_dark_sweep
+from .storage.record import timestamp
 
 if TYPE_CHECKING:
     from ...sim import SimulatedSource

@@ -12,14 +12,14 @@ import click
 from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
 from ...emulator.interfaces import Model, Profile
-from ..bench.folder import choose_folder
-from ..bench.formats import duration_text, efficiency_text, energy_text
-from ..bench.record import RunRecord
-from ..bench.record_json import to_json
 from ..bench.rig import Rig
 from ..bench.run import Run
-from ..bench.settings import Settings
+from ..bench.setup.settings import Settings
+from ..bench.storage.folder import choose_folder
+from ..bench.storage.record import RunRecord
+from ..bench.storage.record_json import to_json
 from ..bench.view import rig_for, viewed
+from ..bench.words.formats import duration_text, efficiency_text, energy_text
 from .console import print_json
 from .inputs_output import print_inputs
 from .output_summary import output_summary

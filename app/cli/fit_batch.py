@@ -11,7 +11,7 @@ from ...emulator.fits.datasheet.batch import fit_entries
 from ...emulator.models.module import Module
 from ...emulator.readers.datasheets.table import library_entries, read_entries
 from ...emulator.writers.batch_report import batch_csv, write_batch
-from ..bench.modules import is_same_file
+from ..bench.setup.modules import is_same_file
 from . import console
 
 _LISTED_ERRORS = 10

@@ -6,7 +6,7 @@ import click
 
 from ...emulator.json_object import JsonObject
 from ...emulator.models.module import Module
-from ..bench.formats import FIGURE_LABELS, PARAMETER_LABELS
+from ..bench.words.formats import FIGURE_LABELS, PARAMETER_LABELS
 from . import console
 
 

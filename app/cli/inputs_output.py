@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import click
 
-from ..bench.formats import efficiency_text, energy_text
-from ..bench.record import InputResult, InputTest, TestRecord
+from ..bench.storage.record import InputResult, InputTest, TestRecord
+from ..bench.words.formats import efficiency_text, energy_text
 from .console import print_table
 
 

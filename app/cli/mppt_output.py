@@ -2,8 +2,8 @@
 
 import click
 
-from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
-from ..bench.record import RowResult, TestResult
+from ..bench.storage.record import RowResult, TestResult
+from ..bench.words.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
 from .console import print_table
 from .inputs_output import print_rows_by_input
 from .output_summary import output_summary

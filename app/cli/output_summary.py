@@ -1,7 +1,7 @@
 """A device's output, in a command's summary."""
 
-from ..bench.output_text import limiting_text, output_lines
-from ..bench.record import OutputFigures
+from ..bench.storage.record import OutputFigures
+from ..bench.words.output_text import limiting_text, output_lines
 
 
 def output_summary(figures: OutputFigures, label_width: int) -> str:

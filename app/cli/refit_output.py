@@ -10,8 +10,8 @@ from ...emulator.fits.sweep.observations import Misses
 from ...emulator.fits.sweep.result import RMSE_MEANINGS
 from ...emulator.interfaces import STC
 from ...emulator.json_object import JsonObject
-from ..bench.formats import FIGURE_LABELS, PARAMETER_LABELS, percent_text
 from ..bench.refits import Outcome
+from ..bench.words.formats import FIGURE_LABELS, PARAMETER_LABELS, percent_text
 from . import console
 
 _MOST_ROWS = 30

@@ -13,10 +13,10 @@ import click
 
 from ...emulator.control.stage import Sample
 from ...emulator.errors import InputError
-from ..bench.formats import duration_text
 from ..bench.rig import Rig
 from ..bench.run import Run
 from ..bench.view import View
+from ..bench.words.formats import duration_text
 from . import console
 
 _REFRESH_S = 0.2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...emulator.control.score import CEC_WEIGHTS, EUROPEAN_WEIGHTS, weighted_efficiency
-from ..bench.record import RowResult
+from ..bench.storage.record import RowResult
 
 WEIGHTS_NOTE = (
     "The plain European and CEC figures weight tracking efficiency. Conversion and overall efficiency are weighted "

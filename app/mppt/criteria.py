@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample
-from ..bench.formats import duration_text
-from ..bench.record import RowFindings, Verdict
+from ..bench.storage.record import RowFindings, Verdict
+from ..bench.words.formats import duration_text
 from .rows import FOUND_HOLD_S, FOUND_SHARE, Observer
 
 STAYING_SHARE = 0.75  # of the time after it is back, which leaves room for a scan of the curve

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...emulator.interfaces import Model
 from ...emulator.models.store import model_from_dict
-from ..bench.folder import read_record
+from ..bench.storage.folder import read_record
 
 _STATED = ("name", "voc", "isc", "vmp", "imp", "cells", "alpha_isc", "beta_voc", "gamma_pmp", "noct", "half_cut")
 

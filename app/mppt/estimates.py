@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...emulator.control.uncertainty import CURVE, SAMPLING, TIMING, Estimate, combined, longer_s
-from ..bench.record import Verdict
+from ..bench.storage.record import Verdict
 
 _LONGEST_SUGGESTED = 100  # times the present measuring time
 _AIM = 0.8  # of the distance to the mark, since the figure will move when it is measured again

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ...emulator.control.score import CEC_WEIGHTS, EUROPEAN_WEIGHTS
 from ...emulator.control.uncertainty import Estimate
-from ..bench.record import RowResult
+from ..bench.storage.record import RowResult
 from .estimates import weighted_mean
 
 Rated = Sequence[tuple[RowResult, Estimate]]

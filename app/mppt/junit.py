@@ -5,8 +5,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...emulator.writers.atomic import write_text
-from ..bench.formats import efficiency_text
-from ..bench.record import RunRecord
+from ..bench.storage.record import RunRecord
+from ..bench.words.formats import efficiency_text
 
 # CI servers show "skipped" as green, so whatever is not decided is an error.
 _TAGS = {"fail": "failure", "inconclusive": "error", "incomplete": "error"}

@@ -8,8 +8,8 @@ from typing import Any
 from ...emulator.control.metered_score import doubts_on_conversion
 from ...emulator.control.score import Score
 from ...emulator.errors import InputError
-from ..bench.record import Figures, InputTest, RowFacts, RowResult, Verdict
 from ..bench.rig import Rig
+from ..bench.storage.record import Figures, InputTest, RowFacts, RowResult, Verdict
 from ..bench.totals import attributed, total_score
 from .request import TestRequest
 from .resume import EarlierParts

@@ -12,9 +12,9 @@ from ...emulator.models.mixed_array import MixedArray
 from ...emulator.models.wired import Wired
 from ...profiles import ConstantProfile
 from ...profiles.sequences import RAMP_TABLES, TEMPERATURE, WAIT_S, ramp_profile
-from ..bench.formats import duration_text
 from ..bench.pacing import FAST_PERIOD_S, SLOW_PERIOD_S
-from ..bench.record import RowFacts
+from ..bench.storage.record import RowFacts
+from ..bench.words.formats import duration_text
 from .rows import FOUND_HOLD_S, FOUND_SHARE, Observer, PeakFinding, Plan, Row, Starting
 
 POWER_LEVELS = (5.0, 10.0, 20.0, 25.0, 30.0, 50.0, 75.0, 100.0)  # % of the power at STC

@@ -8,13 +8,13 @@ from ...emulator.errors import InputError
 from ...emulator.interfaces import Model
 from ...emulator.models.wired import Wired
 from ...profiles.sequences import RAMP_TABLES
-from ..bench.arrays import ARRAY_KEYS, ArraySettings
-from ..bench.device import plant_of
-from ..bench.folder import input_folder
-from ..bench.inputs import blamed_on, each_input
-from ..bench.modules import resolve_model
-from ..bench.settings import SETTING_NAMES, Flags, Settings, positive
-from ..bench.wiring_settings import wiring_settings
+from ..bench.setup.arrays import ARRAY_KEYS, ArraySettings
+from ..bench.setup.inputs import blamed_on, each_input
+from ..bench.setup.modules import resolve_model
+from ..bench.setup.settings import SETTING_NAMES, Flags, Settings, positive
+from ..bench.setup.wiring_settings import wiring_settings
+from ..bench.simulation.device import plant_of
+from ..bench.storage.folder import input_folder
 from .earlier_model import model_as_begun
 from .plans import dynamic_plan, shading_plan, static_plan
 from .robustness import RobustnessSettings, robustness_plan

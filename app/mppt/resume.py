@@ -8,14 +8,14 @@ from typing import NoReturn
 
 from ...drivers.driver import LINK_OPTIONS
 from ...emulator.errors import InputError
-from ..bench.device import load_digest
-from ..bench.folder import SAMPLES, input_folder, read_record
-from ..bench.inputs import blamed_on
-from ..bench.record import RowResult, RunRecord
 from ..bench.run import Run
-from ..bench.samples import read_samples
-from ..bench.settings import LIMIT_NAMES, Settings, same_option
-from ..bench.wiring_settings import wiring_settings
+from ..bench.setup.inputs import blamed_on
+from ..bench.setup.settings import LIMIT_NAMES, Settings, same_option
+from ..bench.setup.wiring_settings import wiring_settings
+from ..bench.simulation.device import load_digest
+from ..bench.storage.folder import SAMPLES, input_folder, read_record
+from ..bench.storage.record import RowResult, RunRecord
+from ..bench.storage.samples import read_samples
 from .request import TestRequest
 
 

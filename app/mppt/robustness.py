@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from ...emulator.interfaces import Conditions, Model
 from ...profiles import PointProfile
 from ...profiles.sequences import TEMPERATURE
-from ..bench.formats import duration_text
 from ..bench.pacing import FAST_PERIOD_S
+from ..bench.words.formats import duration_text
 from .criteria import STAYING_SHARE, NotFeedingBack, Recovering
 from .plans import FULL_SUN, Rewound, rated_curve
 from .rows import FOUND_HOLD_S, FOUND_SHARE, Plan, Row

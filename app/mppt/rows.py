@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from ...emulator.control.score import Score
 from ...emulator.control.stage import Sample
 from ...emulator.interfaces import Conditions, Model, Profile
-from ..bench.record import RowFacts, RowFindings
-from ..bench.record_json import to_json
+from ..bench.storage.record import RowFacts, RowFindings
+from ..bench.storage.record_json import to_json
 
 FOUND_SHARE = 0.95  # of the peak's power
 FOUND_HOLD_S = 3.0  # so that a scan passing over the peak does not count as having found it

@@ -9,13 +9,13 @@ from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError, SafetyStop
 from ...emulator.interfaces import SourceSpec
 from ...profiles import ConstantProfile
-from ..bench.device import extra_load, load_digest
-from ..bench.folder import choose_folder
-from ..bench.formats import duration_text
 from ..bench.pacing import SLOW_PERIOD_S
-from ..bench.record import Figures, RowResult, RunRecord, TestResult
 from ..bench.run import Run
+from ..bench.simulation.device import extra_load, load_digest
+from ..bench.storage.folder import choose_folder
+from ..bench.storage.record import Figures, RowResult, RunRecord, TestResult
 from ..bench.view import View, rig_for, viewed
+from ..bench.words.formats import duration_text
 from .junit import write_junit
 from .ledger import Ledger
 from .request import TestRequest

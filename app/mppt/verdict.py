@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...emulator.control.uncertainty import Estimate
-from ..bench.formats import efficiency_text, mark_text
-from ..bench.record import OutputFigures, RowResult, TestRecord, Verdict
+from ..bench.storage.record import OutputFigures, RowResult, TestRecord, Verdict
+from ..bench.words.formats import efficiency_text, mark_text
 from . import conversion
 from .estimates import against, could_turn, remedy
 from .figures import overall_figures

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..bench.telemetry import read_telemetry
+from ..bench.storage.telemetry import read_telemetry
 from .thinning import Thinned
 
 _CHUNK_LINES = 5000

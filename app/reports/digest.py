@@ -9,9 +9,9 @@ import numpy as np
 from ...emulator.control.score import Score
 from ...emulator.curves import Floats
 from ...emulator.errors import InputError
-from ..bench.folder import SAMPLES, input_folder, read_record
-from ..bench.record import Figures, RowResult, RunRecord, TestRecord
-from ..bench.samples import Chunk, read_samples
+from ..bench.storage.folder import SAMPLES, input_folder, read_record
+from ..bench.storage.record import Figures, RowResult, RunRecord, TestRecord
+from ..bench.storage.samples import Chunk, read_samples
 from .thinning import Thinned
 
 _SHOWN_POINTS = 3000

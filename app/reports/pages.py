@@ -18,14 +18,14 @@ from ...emulator.errors import InputError
 from ...emulator.interfaces import Conditions
 from ...emulator.models.store import model_from_dict
 from ...emulator.writers.atomic import write_text
-from ..bench.folder import RECORD, REPORT, SAMPLES, input_folder, read_record
-from ..bench.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
-from ..bench.output_text import limiting_text, output_lines
-from ..bench.record import Figures, RowResult, RunRecord
-from ..bench.record_json import to_json
-from ..bench.samples import read_shade
-from ..bench.telemetry import TELEMETRY
+from ..bench.storage.folder import RECORD, REPORT, SAMPLES, input_folder, read_record
+from ..bench.storage.record import Figures, RowResult, RunRecord
+from ..bench.storage.record_json import to_json
+from ..bench.storage.samples import read_shade
+from ..bench.storage.telemetry import TELEMETRY
 from ..bench.totals import attributed, total_score
+from ..bench.words.formats import duration_text, efficiency_text, energy_text, parts_text, percent_text
+from ..bench.words.output_text import limiting_text, output_lines
 from .channels import read_channels
 from .device import digest_device
 from .digest import Digest, digest
@@ -167,5 +167,6 @@ def _data_url(figure: Figure) -> str:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in another script; the tables beside it have it
         figure.set_dpi(170)
-        FigureCanvasAgg(figure).print_png(picture)  # `savefig` would go through the whole figure twice
+        # `savefig` would go through the whole figure twice.
+        FigureCanvasAgg(figure).print_png(picture)  # type: ignore[no-untyped-call]
     return "data:image/png;base64," + base64.b64encode(picture.getvalue()).decode("ascii")

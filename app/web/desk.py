@@ -8,9 +8,9 @@ from ...emulator.control.stage import Stage
 from ...emulator.errors import InputError
 from ...emulator.json_object import JsonObject
 from ...emulator.models.wired import Wired
-from ..bench.record import Outcome
-from ..bench.record_json import to_json
 from ..bench.rig import Rig
+from ..bench.storage.record import Outcome
+from ..bench.storage.record_json import to_json
 from .panel import Panel
 from .steering import Steering
 

@@ -14,11 +14,11 @@ import atheris
 from toml_edits import edited
 
 with atheris.instrument_imports(include=["pvemu.app.bench", "pvemu.profiles.options"]):
-    from pvemu.app.bench.arrays import ArraySettings
-    from pvemu.app.bench.bench_file import KEYS, read_bench_file
-    from pvemu.app.bench.flags import merged
-    from pvemu.app.bench.inputs import each_input
-    from pvemu.app.bench.settings import Settings
+    from pvemu.app.bench.setup.arrays import ArraySettings
+    from pvemu.app.bench.setup.bench_file import KEYS, read_bench_file
+    from pvemu.app.bench.setup.flags import merged
+    from pvemu.app.bench.setup.inputs import each_input
+    from pvemu.app.bench.setup.settings import Settings
     from pvemu.emulator import Datasheet, InputError, fit_datasheet
     from pvemu.profiles.options import ProfileOptions
 

@@ -6,7 +6,7 @@ import pytest
 
 from pvemu.app.bench.connect import connect
 from pvemu.app.bench.run import Run
-from pvemu.app.bench.settings import Settings
+from pvemu.app.bench.setup.settings import Settings
 from pvemu.drivers import Channel, Options, Protection, attach, find_driver
 from pvemu.emulator import Array, Datasheet, InputError, InstrumentError, LinkError, SafetyStop, fit_datasheet
 from pvemu.emulator.control.stage import Stage

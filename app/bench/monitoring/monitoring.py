@@ -12,8 +12,8 @@ from ....emulator.control.stage import Sample
 from ....emulator.control.witness import Account
 from ....emulator.errors import InputError
 from ..connect import Connection, is_simulated
-from ..formats import duration_text
-from ..settings import Settings
+from ..setup.settings import Settings
+from ..words.formats import duration_text
 from .device_log import DEVICE, DeviceLog
 from .feeds import Feed, RealFeed
 from .follower import Follower

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..record_json import optional
+from ..storage.record_json import optional
 
 
 @dataclass

@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
-from ...bench.arrays import ArraySettings
-from ...bench.modules import resolve_model
 from ...bench.run import Run
-from ...bench.settings import Settings
+from ...bench.setup.arrays import ArraySettings
+from ...bench.setup.modules import resolve_model
+from ...bench.setup.settings import Settings
 from ..options.array import array_options
 from ..options.instrument import instrument_options
 from ..terminal import TerminalView, ask_to_switch_on

@@ -6,9 +6,9 @@ from pathlib import Path
 import click
 
 from ....profiles import open_profile
-from ...bench.inputs import SOLE_INPUT
-from ...bench.modules import resolve_model
-from ...bench.settings import Settings
+from ...bench.setup.inputs import SOLE_INPUT
+from ...bench.setup.modules import resolve_model
+from ...bench.setup.settings import Settings
 from ..console import json_option, progress, verbose_option
 from ..emulate import Emulation, emulate
 from ..options.run import out_option

@@ -10,8 +10,8 @@ from ....emulator.errors import InputError
 from ....emulator.fits.datasheet import METHODS, fit_quietly
 from ....emulator.models.module import Module
 from ....emulator.writers.model_file import save_model
-from ...bench.modules import is_same_file, resolve_module
-from ...bench.settings import Flags
+from ...bench.setup.modules import is_same_file, resolve_module
+from ...bench.setup.settings import Flags
 from .. import console
 from ..fit_batch import fit_batch
 from ..fit_output import print_fits, summary

@@ -5,7 +5,7 @@ import click
 from ....drivers import scan as scanning
 from ....drivers.driver import LINK_OPTIONS, Driver
 from ....drivers.registry import all_drivers, built_in_drivers, find_driver, plug_in_problems
-from ...bench.meter_settings import OWN_KEYS
+from ...bench.setup.meter_settings import OWN_KEYS
 from .. import console
 from .instruments_check import check
 

@@ -18,10 +18,10 @@ from ....emulator.control.life import in_words
 from ....emulator.errors import InputError, InstrumentError, OutputNotOff
 from ....emulator.writers.atomic import write_text
 from ...bench.connect import Connection, connect, is_simulated
-from ...bench.live_check import Finding, LiveCheck
+from ...bench.proving.live_check import Finding, LiveCheck
 from ...bench.rig import Rig
 from ...bench.run import Run
-from ...bench.settings import Settings
+from ...bench.setup.settings import Settings
 from .. import console
 from ..options.instrument import driver_options
 from ..terminal import TerminalView

@@ -2,7 +2,7 @@
 
 import click
 
-from ...bench.record_json import to_json
+from ...bench.storage.record_json import to_json
 from ...mppt.request import KINDS, TestRequest
 from ...mppt.runner import run_test
 from ..console import print_json

@@ -17,8 +17,8 @@ from ....emulator.readers.matrix import find_matrix
 from ....emulator.sweep import Sweep
 from ....emulator.writers.model_file import save_model
 from ...bench import refits
-from ...bench.modules import is_same_file, resolve_model
-from ...bench.settings import Flags
+from ...bench.setup.modules import is_same_file, resolve_model
+from ...bench.setup.settings import Flags
 from .. import console
 from ..options.sweep import SWEEP_OPTION_NAMES, read_sweep_with, sweep_file_options
 from ..refit_output import print_outcome, summary

@@ -8,10 +8,10 @@ import click
 from ....emulator.errors import InputError
 from ....emulator.interfaces import Model, Profile, default_conditions
 from ....profiles import ConstantProfile
-from ...bench.arrays import ARRAY_KEYS, ArraySettings
-from ...bench.inputs import blamed_on, each_input
-from ...bench.modules import resolve_model
-from ...bench.settings import FlagTable, Settings, positive
+from ...bench.setup.arrays import ARRAY_KEYS, ArraySettings
+from ...bench.setup.inputs import blamed_on, each_input
+from ...bench.setup.modules import resolve_model
+from ...bench.setup.settings import FlagTable, Settings, positive
 from ..console import progress
 from ..emulate import Emulation, emulate
 from ..options.profile import PROFILE_OPTION_NAMES, profile_from_options, profile_options

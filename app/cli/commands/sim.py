@@ -119,7 +119,7 @@ def serve(
 
 
 def _traced_curve(name: str, module: str | None, irradiance: float | None, temperature: float | None) -> Curve:
-    from ...bench.modules import resolve_model
+    from ...bench.setup.modules import resolve_model
 
     if module is None:
         raise InputError(f'{name} needs something to measure. Add --module, as in --module "Kyocera Solar KC200GT".')
@@ -129,9 +129,9 @@ def _traced_curve(name: str, module: str | None, irradiance: float | None, tempe
 
 
 def _wire(instrument: SimulatedInstrument, text: str, module: str | None) -> None:
-    from ...bench.modules import resolve_model
+    from ...bench.setup.modules import resolve_model
+    from ...bench.setup.wiring_settings import wiring_settings
     from ...bench.wiring import simulated_wiring
-    from ...bench.wiring_settings import wiring_settings
 
     if wiring := simulated_wiring(wiring_settings(text), None if module is None else resolve_model(module)):
         if not (isinstance(instrument, SimulatedSource) and isinstance(instrument.outputs[0], SupplyOutput)):

@@ -12,8 +12,8 @@ from ....emulator.errors import InputError
 from ....emulator.interfaces import default_conditions
 from ....emulator.tables import Table
 from ....emulator.writers.atomic import write_text
-from ...bench.arrays import ArraySettings
-from ...bench.modules import is_same_file, resolve_model
+from ...bench.setup.arrays import ArraySettings
+from ...bench.setup.modules import is_same_file, resolve_model
 from ..console import tell
 from ..options.array import array_options
 

@@ -21,12 +21,12 @@ from ....emulator.interfaces import Tracer
 from ....emulator.json_object import JsonObject
 from ....emulator.sweep import check_conditions
 from ....emulator.windows import keep_awake, on_console_close
-from ...bench.arrays import ARRAY_KEYS
 from ...bench.connect import Connection, connect, is_simulated
-from ...bench.modules import resolve_model
-from ...bench.settings import Flags
+from ...bench.setup.arrays import ARRAY_KEYS
+from ...bench.setup.modules import resolve_model
+from ...bench.setup.settings import Flags
 from ...bench.signals import SignalTrap, stop_on_signals
-from ...bench.trace_simulation import Setup, simulated_tracer
+from ...bench.simulation.trace_simulation import Setup, simulated_tracer
 from .. import console
 from ..options.array import array_options
 from ..options.instrument import instrument_options

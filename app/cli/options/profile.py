@@ -5,7 +5,7 @@ import click
 from ....emulator.interfaces import Profile
 from ....profiles import open_profile
 from ....profiles.options import CHOICES, flag
-from ...bench.settings import Flags
+from ...bench.setup.settings import Flags
 from . import Decorator, together
 
 # Name: type, placeholder and help. open_profile checks the values, so that a bench file gets the same messages.

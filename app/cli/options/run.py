@@ -6,10 +6,10 @@ import click
 from click.core import ParameterSource
 
 from ....emulator.errors import InputError
-from ...bench.bench_file import read_bench_file
-from ...bench.flags import merged
-from ...bench.inputs import each_input
-from ...bench.settings import Flags
+from ...bench.setup.bench_file import read_bench_file
+from ...bench.setup.flags import merged
+from ...bench.setup.inputs import each_input
+from ...bench.setup.settings import Flags
 from ..console import json_option, verbose_option
 from . import together
 from .array import array_options

@@ -6,7 +6,7 @@ import click
 
 from ....emulator.readers.sweeps import read_sweep
 from ....emulator.sweep import Sweep
-from ...bench.settings import Flags
+from ...bench.setup.settings import Flags
 from . import together
 from .separator import separator_option
 

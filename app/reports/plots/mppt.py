@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...bench.record import RowResult
+from ...bench.storage.record import RowResult
 from .runs import LEGEND_ABOVE
 from .style import RED, SERIES, new_figure, plain
 

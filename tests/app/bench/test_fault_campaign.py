@@ -7,7 +7,7 @@ from unittest.mock import patch
 import pytest
 
 from pvemu.app.bench.run import Run
-from pvemu.app.bench.settings import Settings
+from pvemu.app.bench.setup.settings import Settings
 from pvemu.emulator import Datasheet, OutputNotOff, PvemuError, fit_datasheet
 from pvemu.emulator.control.stage import Stage
 from pvemu.profiles import PointProfile

@@ -6,7 +6,7 @@ import pytest
 from relay import Relay
 
 from pvemu.app import Bench, mppt_test
-from pvemu.app.bench.markers import allowed_keywords
+from pvemu.app.bench.setup.markers import allowed_keywords
 from pvemu.emulator import InputError, PvemuWarning, WallClock
 from pvemu.emulator.errors import InstrumentError
 from pvemu.sim import create_instrument, make_load, serve_tcp

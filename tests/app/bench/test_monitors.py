@@ -12,10 +12,10 @@ import pytest
 
 from pvemu.app import Bench, mppt_test
 from pvemu.app.bench.bench import BareBench
-from pvemu.app.bench.markers import allowed_keywords
 from pvemu.app.bench.monitoring.device_log import DeviceLog
 from pvemu.app.bench.monitoring.follower import Follower
 from pvemu.app.bench.monitoring.summary import MonitorSummary
+from pvemu.app.bench.setup.markers import allowed_keywords
 from pvemu.app.reports.device import digest_device
 from pvemu.drivers.monitors import DeviceReading, Listener, parse_monitor
 from pvemu.emulator import InputError, PvemuWarning, WallClock

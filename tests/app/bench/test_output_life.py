@@ -16,9 +16,9 @@ from relay import Relay
 
 from pvemu.app import Bench, mppt_test
 from pvemu.app.bench import connect as connecting
-from pvemu.app.bench.folder import read_record
 from pvemu.app.bench.run import Run
 from pvemu.app.bench.signals import stop_all
+from pvemu.app.bench.storage.folder import read_record
 from pvemu.drivers import guard, lock
 from pvemu.drivers.check import sample_curve
 from pvemu.drivers.links import parse_address

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from pvemu.app import Bench, mppt_test
-from pvemu.app.bench.bench_file import read_bench_file
-from pvemu.app.bench.markers import allowed_keywords
 from pvemu.app.bench.run import Run
+from pvemu.app.bench.setup.bench_file import read_bench_file
+from pvemu.app.bench.setup.markers import allowed_keywords
 from pvemu.emulator import InputError, WallClock
 from pvemu.sim import create_instrument, serve_tcp
 

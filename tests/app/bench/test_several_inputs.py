@@ -6,11 +6,11 @@ import pytest
 from click.testing import CliRunner
 
 from pvemu.app import Bench, mppt_test
-from pvemu.app.bench.bench_file import read_bench_file
-from pvemu.app.bench.flags import merged
-from pvemu.app.bench.formats import efficiency_text
-from pvemu.app.bench.inputs import each_input
-from pvemu.app.bench.markers import allowed_keywords
+from pvemu.app.bench.setup.bench_file import read_bench_file
+from pvemu.app.bench.setup.flags import merged
+from pvemu.app.bench.setup.inputs import each_input
+from pvemu.app.bench.setup.markers import allowed_keywords
+from pvemu.app.bench.words.formats import efficiency_text
 from pvemu.app.cli import main
 from pvemu.emulator import InputError, PvemuError, PvemuWarning
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pvemu.app.bench.bench_file import read_bench_file
-from pvemu.app.bench.modules import resolve_model
+from pvemu.app.bench.setup.bench_file import read_bench_file
+from pvemu.app.bench.setup.modules import resolve_model
 from pvemu.emulator import InputError
 
 

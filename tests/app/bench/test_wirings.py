@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from pvemu.app import Bench, mppt_test
-from pvemu.app.bench.modules import resolve_model
 from pvemu.app.bench.run import Run
-from pvemu.app.bench.settings import Settings
+from pvemu.app.bench.setup.modules import resolve_model
+from pvemu.app.bench.setup.settings import Settings
 from pvemu.app.mppt.criteria import Recovering
 from pvemu.emulator import InputError, PvemuWarning, WallClock
 from pvemu.emulator.control.score import Score

@@ -5,7 +5,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from pvemu.app.bench.modules import resolve_model
+from pvemu.app.bench.setup.modules import resolve_model
 from pvemu.emulator import load_model
 from pvemu.emulator.fits.datasheet.batch import fit_entries
 from pvemu.emulator.readers.datasheets.table import read_entries

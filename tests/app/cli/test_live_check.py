@@ -131,8 +131,8 @@ def test_what_cannot_be_checked_is_refused(cli, arguments, words):
 class TestServed:
     @pytest.fixture
     def served(self, monkeypatch):
-        monkeypatch.setattr("pvemu.app.bench.live_check._LEAST_HOLD_S", 0.2)
-        monkeypatch.setattr("pvemu.app.bench.live_check._SPARE_S", 5)  # a busy machine is not a slow source
+        monkeypatch.setattr("pvemu.app.bench.proving.live_check._LEAST_HOLD_S", 0.2)
+        monkeypatch.setattr("pvemu.app.bench.proving.live_check._SPARE_S", 5)  # a busy machine is not a slow source
         twin = create_instrument("keysight-pv8900", WallClock(), load="resistor:10")
         with ExitStack() as stack:
             yield twin, stack.enter_context(serve_tcp(twin)).resource

@@ -8,7 +8,7 @@ import pvlib
 import pytest
 from scipy.optimize import brentq
 
-from pvemu.app.bench.samples import SampleLog
+from pvemu.app.bench.storage.samples import SampleLog
 from pvemu.sim import SOURCE_NAMES
 
 pytestmark = pytest.mark.usefixtures("without_reports")

@@ -3,7 +3,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pvemu.app.bench.record import RowResult
+from pvemu.app.bench.storage.record import RowResult
 from pvemu.app.mppt import runner
 from pvemu.app.mppt.plans import dynamic_plan, static_plan
 from pvemu.app.mppt.verdict import judge

@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 
 from pvemu.app import mppt_test
-from pvemu.app.bench.folder import read_record
-from pvemu.app.bench.record_json import to_json
+from pvemu.app.bench.storage.folder import read_record
+from pvemu.app.bench.storage.record_json import to_json
 from pvemu.emulator import InputError, StandardGenerator
 
 pytestmark = pytest.mark.usefixtures("without_reports")

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from pvemu.app.bench.formats import efficiency_text
-from pvemu.app.bench.record import RowResult
+from pvemu.app.bench.storage.record import RowResult
+from pvemu.app.bench.words.formats import efficiency_text
 from pvemu.app.mppt import runner
 from pvemu.app.mppt.plans import dynamic_plan, static_plan
 from pvemu.app.mppt.verdict import judge

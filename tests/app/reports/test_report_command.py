@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pvemu.app.bench.formats import efficiency_text
+from pvemu.app.bench.words.formats import efficiency_text
 from pvemu.app.reports.digest import digest
 from pvemu.app.reports.thinning import SLICES, Thinned
 

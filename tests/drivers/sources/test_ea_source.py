@@ -6,7 +6,7 @@ import pytest
 
 from pvemu.app import Bench
 from pvemu.app.bench.run import Run
-from pvemu.app.bench.settings import Settings
+from pvemu.app.bench.setup.settings import Settings
 from pvemu.drivers import Protection
 from pvemu.drivers.sources.ea_replies import measurement
 from pvemu.emulator import Array, Datasheet, InputError, InstrumentError, LinkError, SafetyStop, fit_datasheet

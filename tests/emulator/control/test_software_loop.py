@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pvemu.app.bench.connect import connect
-from pvemu.app.bench.remarks import remarks_on
+from pvemu.app.bench.words.remarks import remarks_on
 from pvemu.emulator import Array, Datasheet, InputError, StandardGenerator, fit_datasheet
 from pvemu.emulator.control.limits import Limits
 from pvemu.emulator.control.loop import Loop

@@ -8,7 +8,7 @@ import pytest
 from pvmismatch.pvmismatch_lib import pvcell, pvconstants, pvmodule, pvstring, pvsystem
 from scipy.signal import find_peaks
 
-from pvemu.app.bench.modules import resolve_model
+from pvemu.app.bench.setup.modules import resolve_model
 from pvemu.emulator import (
     Array,
     Conditions,

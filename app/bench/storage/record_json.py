@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from types import UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
-from ...emulator.json_object import JsonObject
+from ....emulator.json_object import JsonObject
 
 Record = TypeVar("Record")
 

@@ -4,17 +4,17 @@ import os
 import re
 from pathlib import Path
 
-from ...emulator.datasheets import Datasheet
-from ...emulator.datasheets.keys import find_key
-from ...emulator.datasheets.values import VOLTS, WATTS, quantity
-from ...emulator.errors import InputError
-from ...emulator.fits.datasheet import fit_quietly
-from ...emulator.interfaces import Model
-from ...emulator.readers.array_file import is_array_file, read_array
-from ...emulator.readers.datasheets import library_datasheet, read_datasheet
-from ...emulator.readers.datasheets.pan import is_pan
-from ...emulator.readers.model_file import MAX_BYTES, load_model
-from ...emulator.readers.text import read_text
+from ....emulator.datasheets import Datasheet
+from ....emulator.datasheets.keys import find_key
+from ....emulator.datasheets.values import VOLTS, WATTS, quantity
+from ....emulator.errors import InputError
+from ....emulator.fits.datasheet import fit_quietly
+from ....emulator.interfaces import Model
+from ....emulator.readers.array_file import is_array_file, read_array
+from ....emulator.readers.datasheets import library_datasheet, read_datasheet
+from ....emulator.readers.datasheets.pan import is_pan
+from ....emulator.readers.model_file import MAX_BYTES, load_model
+from ....emulator.readers.text import read_text
 
 _FILE_ENDING = re.compile(r"\.(toml|json|pan|csv|tsv|txt|dat|xlsx?|ya?ml|ini|pdf|mpt)$", re.IGNORECASE)
 _MODEL_KEY = re.compile(r'(?<!\\)"(format_version|kind|parameters)"\s*:')
@@ -62,7 +62,7 @@ def _from_file(path: Path) -> Datasheet | Model:
     if ending in (".toml", ".pan") or is_pan(text) or 2 * assignments > len(lines):
         return read_datasheet(path)
 
-    from ...emulator.readers.measured_model import MeasuredModel
+    from ....emulator.readers.measured_model import MeasuredModel
 
     return MeasuredModel.from_file(path)
 
@@ -83,7 +83,7 @@ def _module_of_a_string(text: str) -> Model:
 
 
 def _standard_generator(text: str) -> Model:
-    from ...emulator.models.en50530 import StandardGenerator
+    from ....emulator.models.en50530 import StandardGenerator
 
     parts = text.lower().split(":")
     if len(parts) != 4 or parts[1] not in ("c-si", "thin-film"):

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Literal
 
-from ...emulator.control.limits import Envelope
-from ...emulator.control.score import Score
-from ...emulator.control.uncertainty import Estimate
-from ...emulator.interfaces import Model, Profile, Protection, Source
-from ...emulator.json_object import JsonObject
-from .monitoring.summary import MonitorSummary
+from ....emulator.control.limits import Envelope
+from ....emulator.control.score import Score
+from ....emulator.control.uncertainty import Estimate
+from ....emulator.interfaces import Model, Profile, Protection, Source
+from ....emulator.json_object import JsonObject
+from ..monitoring.summary import MonitorSummary
+from ..setup.settings import Settings
 from .record_json import from_json, optional, to_json
-from .settings import Settings
 
 Verdict = Literal["incomplete", "measured", "pass", "fail", "inconclusive"]
 

@@ -12,11 +12,11 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from ...drivers.guard import GUARD_LOG
-from ...emulator.errors import InputError, SafetyStop
-from ...emulator.readers.text import read_text
-from ...emulator.writers.atomic import write_text
-from .inputs import checked_name
+from ....drivers.guard import GUARD_LOG
+from ....emulator.errors import InputError, SafetyStop
+from ....emulator.readers.text import read_text
+from ....emulator.writers.atomic import write_text
+from ..setup.inputs import checked_name
 from .record import RunRecord, Whereabouts
 from .record_json import from_json, to_json
 from .samples import SampleLog

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from ...emulator.errors import InputError
+from ....emulator.errors import InputError
+from ..storage.record_json import optional
 from .meter_settings import meter_options
-from .record_json import optional
 from .wiring_settings import wiring_settings
 
 Flags = Mapping[str, Any]  # by name, with underscores, and unchecked; None means not given

@@ -5,22 +5,22 @@ from dataclasses import replace
 from functools import partial
 from itertools import count, islice
 
-from ...emulator.clock import VirtualClock
-from ...emulator.control.doubts import judge_limiting
-from ...emulator.control.loop import Loop
-from ...emulator.control.output import NAP_S
-from ...emulator.control.score import Score
-from ...emulator.control.stage import Sample, Stage
-from ...emulator.control.survey import describe
-from ...emulator.curves import Curve
-from ...emulator.errors import InputError, SafetyStop
-from ...emulator.interfaces import Conditions, Model
-from ...sim.ideal.curves import Curves, LitLeg
-from ...sim.ideal.legs import Leg, legs_ahead, shortened
-from ...sim.ideal.source import IdealSource
-from ...sim.loads import make_load
-from .connect import Connection
-from .settings import Settings
+from ....emulator.clock import VirtualClock
+from ....emulator.control.doubts import judge_limiting
+from ....emulator.control.loop import Loop
+from ....emulator.control.output import NAP_S
+from ....emulator.control.score import Score
+from ....emulator.control.stage import Sample, Stage
+from ....emulator.control.survey import describe
+from ....emulator.curves import Curve
+from ....emulator.errors import InputError, SafetyStop
+from ....emulator.interfaces import Conditions, Model
+from ....sim.ideal.curves import Curves, LitLeg
+from ....sim.ideal.legs import Leg, legs_ahead, shortened
+from ....sim.ideal.source import IdealSource
+from ....sim.loads import make_load
+from ..connect import Connection
+from ..setup.settings import Settings
 
 _LEGS_AT_ONCE = 64
 _ROUNDING = 1e-9

@@ -1,7 +1,7 @@
 """What is known of a device's output, as people read it."""
 
+from ..storage.record import OutputFigures
 from .formats import duration_text, efficiency_text, energy_text, percent_text
-from .record import OutputFigures
 
 _LEAST_BACKFED_WH = 1e-5
 

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from ...emulator.control.stage import Sample
-from ...emulator.control.witness import Account
-from ...sim.plants import Plant
-from .telemetry import TelemetryLog
+from ....emulator.control.stage import Sample
+from ....emulator.control.witness import Account
+from ....sim.plants import Plant
+from ..storage.telemetry import TelemetryLog
 
 # An output that is this near to a limit bears out a controller's word that it is limiting.
 _AT_CURRENT_LIMIT = _AT_POWER_LIMIT = 0.9

@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...drivers.check import MOST_AMPS, sample_curve, sample_volts
-from ...emulator.control.limits import Limits
-from ...emulator.curves import Curve
-from ...emulator.errors import InputError
-from ...emulator.interfaces import Model, SourceSpec
-from ...emulator.json_object import JsonObject
+from ....drivers.check import MOST_AMPS, sample_curve, sample_volts
+from ....emulator.control.limits import Limits
+from ....emulator.curves import Curve
+from ....emulator.errors import InputError
+from ....emulator.interfaces import Model, SourceSpec
+from ....emulator.json_object import JsonObject
 
 _VMP_SHARE, _IMP_SHARE = 0.8, 0.9  # of `sample_curve`
 _MOST_OF_LIMIT = 0.8

@@ -10,15 +10,15 @@ from pathlib import Path
 from statistics import fmean, median
 from typing import Literal
 
-from ...drivers.driver import Options
-from ...drivers.guard import GUARD_LOG
-from ...emulator.control.output import NAP_S
-from ...emulator.control.stage import Sample, Stage
-from ...emulator.errors import InstrumentError, LinkError, OutputNotOff, SafetyStop
-from ...emulator.interfaces import Conditions, Profile, Reading
-from ...profiles import ConstantProfile
+from ....drivers.driver import Options
+from ....drivers.guard import GUARD_LOG
+from ....emulator.control.output import NAP_S
+from ....emulator.control.stage import Sample, Stage
+from ....emulator.errors import InstrumentError, LinkError, OutputNotOff, SafetyStop
+from ....emulator.interfaces import Conditions, Profile, Reading
+from ....profiles import ConstantProfile
+from ..run import Run
 from .live_check_curves import Point, SmallCurve, full_curve, meter_errors
-from .run import Run
 
 # Shares of the full curve's Voc and Isc. A resistor meets the first at their peak, and the others on a flank.
 _SAME_SHAPE = ((1.0, 1.0), (0.75, 0.75), (0.5, 0.5))

@@ -1,9 +1,9 @@
 """What a test's markers may ask of a bench. Whoever runs the tests decides what is powered, and how far."""
 
-from ...emulator.errors import InputError
+from ....emulator.errors import InputError
+from ..connect import is_simulated
 from .arrays import ARRAY_KEYS
 from .bench_file import read_bench_file
-from .connect import is_simulated
 from .flags import merged
 from .inputs import INPUT_KEYS, ONE_TO_A_BENCH, each_input
 from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, FlagTable, driver_options, positive, same_option

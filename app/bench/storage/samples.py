@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ...emulator.control.stage import Sample
-from ...emulator.curves import Floats
-from ...emulator.errors import InputError, SafetyStop
-from ...emulator.readers.grid import read_grids
+from ....emulator.control.stage import Sample
+from ....emulator.curves import Floats
+from ....emulator.errors import InputError, SafetyStop
+from ....emulator.readers.grid import read_grids
 
 NUMBERS = ("time_s", "irradiance_W_m2", "cell_temperature_C", "voltage_V", "current_A", "pmp_W", "vmp_V", "duration_s")
 ENERGIES = ("energy_available_Wh", "energy_drawn_Wh")

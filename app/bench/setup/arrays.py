@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 
-from ...emulator.errors import InputError
-from ...emulator.interfaces import Model
-from ...emulator.models.array import Array
-from ...emulator.models.mixed_array import MixedArray
-from ...emulator.readers.shade import parse_shade
+from ....emulator.errors import InputError
+from ....emulator.interfaces import Model
+from ....emulator.models.array import Array
+from ....emulator.models.mixed_array import MixedArray
+from ....emulator.readers.shade import parse_shade
 from .settings import Flags
 
 

@@ -3,9 +3,9 @@
 import os
 from collections.abc import Collection, Mapping
 
-from ...emulator.errors import InputError
+from ....emulator.errors import InputError
+from ..connect import is_simulated
 from .bench_file import read_bench_file
-from .connect import is_simulated
 from .inputs import checked_tables, each_input, set_aside_by
 from .meter_settings import meter_options
 from .settings import LIMIT_NAMES, Flags, FlagTable, driver_options, positive

@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...drivers.driver import Options
-from ...emulator.control.metered_score import MeterUse
-from ...emulator.errors import InputError
+from ....drivers.driver import Options
+from ....emulator.control.metered_score import MeterUse
+from ....emulator.errors import InputError
 
 OWN_KEYS = {
     "input": "the channel on the device's DC input, or none",

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import Literal, NamedTuple
 
-from ...emulator.errors import InputError
+from ....emulator.errors import InputError
 
 _CHOICES = "direct, covered-module or resistor:OHMS"
 _RANGES = {"drift": (0.0, 30.0, "K"), "ripple": (0.0, 0.2, "of the voltage"), "warmer": (-40.0, 40.0, "K")}

@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...emulator.control.dark_curve import DarkCurve, DarkSweep
-from ...emulator.curves import Curve
-from ...emulator.errors import InputError
-from ...emulator.readers.text import read_text
-from ...emulator.writers.atomic import write_text
+from ....emulator.control.dark_curve import DarkCurve, DarkSweep
+from ....emulator.curves import Curve
+from ....emulator.errors import InputError
+from ....emulator.readers.text import read_text
+from ....emulator.writers.atomic import write_text
 from .record_json import from_json, to_json
 
 DARK_SWEEP = "dark-sweep.json"  # in a run folder

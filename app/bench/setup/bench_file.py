@@ -6,9 +6,9 @@ from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 
-from ...emulator.errors import InputError
-from ...emulator.readers.toml_file import read_toml
-from ...profiles.options import ProfileOptions
+from ....emulator.errors import InputError
+from ....emulator.readers.toml_file import read_toml
+from ....profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
 from .inputs import checked_tables
 from .settings import SETTING_NAMES, Flags, FlagTable, plainly_spelt

@@ -4,20 +4,20 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
-from ...drivers.supplies import DRIVERS as SUPPLIES
-from ...emulator import Conditions, Datasheet, InputError, Model, VirtualClock
-from ...emulator.control.limits import Envelope, Limits
-from ...emulator.control.loop import Loop
-from ...emulator.control.output import Output
-from ...emulator.control.stage import Stage
-from ...emulator.fits.datasheet import fit_quietly
-from ...emulator.interfaces import default_conditions
-from ...profiles import ConstantProfile
-from ...sim import SimulatedInstrument
-from .arrays import ArraySettings
-from .connect import Connection, connect, is_simulated
-from .modules import resolve_model
-from .settings import Flags
+from ....drivers.supplies import DRIVERS as SUPPLIES
+from ....emulator import Conditions, Datasheet, InputError, Model, VirtualClock
+from ....emulator.control.limits import Envelope, Limits
+from ....emulator.control.loop import Loop
+from ....emulator.control.output import Output
+from ....emulator.control.stage import Stage
+from ....emulator.fits.datasheet import fit_quietly
+from ....emulator.interfaces import default_conditions
+from ....profiles import ConstantProfile
+from ....sim import SimulatedInstrument
+from ..connect import Connection, connect, is_simulated
+from ..setup.arrays import ArraySettings
+from ..setup.modules import resolve_model
+from ..setup.settings import Flags
 
 _EXAMPLE = {"name": "example 200 W module", "voc": 32.9, "isc": 8.21, "vmp": 26.3, "imp": 7.61, "cells": 54}
 _SMALL_EXAMPLE = {"name": "example 5 W module", "voc": 11.0, "isc": 0.58, "vmp": 9.0, "imp": 0.53, "cells": 18}

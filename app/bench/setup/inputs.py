@@ -8,8 +8,8 @@ from dataclasses import fields
 from difflib import get_close_matches
 from pathlib import Path
 
-from ...emulator.errors import InputError, PvemuError
-from ...profiles.options import ProfileOptions
+from ....emulator.errors import InputError, PvemuError
+from ....profiles.options import ProfileOptions
 from .arrays import ARRAY_KEYS
 from .meter_settings import meter_options
 from .settings import LIMIT_NAMES, SETTING_NAMES, Flags, FlagTable, driver_options, plainly_spelt, positive

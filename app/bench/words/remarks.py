@@ -1,7 +1,7 @@
 """What a reader must know to trust a run's figures."""
 
-from ...emulator.control.doubts import lateness
-from ...emulator.control.loop import Loop
+from ....emulator.control.doubts import lateness
+from ....emulator.control.loop import Loop
 
 _OFTEN_LATE = 0.01
 _NOTICEABLE_DEVIATION = 1e-3  # of Isc

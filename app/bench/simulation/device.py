@@ -5,23 +5,23 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, cast
 
-from ...emulator.control.witness import Witness
-from ...emulator.errors import InputError
-from ...emulator.interfaces import STC, Model
-from ...emulator.models.wired import Wired
-from .connect import is_simulated
-from .folder import RunFolder
-from .settings import Settings
-from .telemetry import TELEMETRY, TelemetryLog
+from ....emulator.control.witness import Witness
+from ....emulator.errors import InputError
+from ....emulator.interfaces import STC, Model
+from ....emulator.models.wired import Wired
+from ..connect import is_simulated
+from ..setup.settings import Settings
+from ..storage.folder import RunFolder
+from ..storage.telemetry import TELEMETRY, TelemetryLog
 
 if TYPE_CHECKING:
-    from ...sim import Load
-    from ...sim.plants import Plant
-    from ...sim.plants.settings import PlantSettings
+    from ....sim import Load
+    from ....sim.plants import Plant
+    from ....sim.plants.settings import PlantSettings
 
 
 def on_its_plant(settings: Settings, load: str | None = None) -> "Load":
-    from ...sim import make_load
+    from ....sim import make_load
 
     if not is_simulated(settings.source):
         raise InputError(
@@ -34,7 +34,7 @@ def load_digest(settings: Settings) -> str | None:
     """Of the file that holds the simulated controller, so that a change to it can be seen."""
     if not isinstance(settings.load, str):
         return None
-    from ...sim.loads.text import file_in
+    from ....sim.loads.text import file_in
 
     try:
         return hashlib.sha256(path.read_bytes()).hexdigest() if (path := file_in(settings.load)) else None
@@ -43,7 +43,7 @@ def load_digest(settings: Settings) -> str | None:
 
 
 def witnesses_of(device: "Load", start_s: float, folder: RunFolder | None) -> list[Witness]:
-    from ...sim.plants import Plant
+    from ....sim.plants import Plant
     from .plant_witness import PlantWitness
 
     if not isinstance(device, Plant):
@@ -64,7 +64,7 @@ def size_sensors(device: "Load", models: Iterable[Model]) -> None:
 
 def plant_of(settings: Settings) -> "PlantSettings | None":
     """That of the simulated device under test, if it has one."""
-    from ...sim.plants import Plant
+    from ....sim.plants import Plant
 
     device = on_its_plant(settings) if is_simulated(settings.source) else None
     return device.settings if isinstance(device, Plant) else None

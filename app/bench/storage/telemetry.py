@@ -9,9 +9,9 @@ from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 
-from ...emulator.errors import InputError, SafetyStop
-from ...emulator.writers.atomic import atomic_file
-from ...emulator.writers.csv_out import format_csv
+from ....emulator.errors import InputError, SafetyStop
+from ....emulator.writers.atomic import atomic_file
+from ....emulator.writers.csv_out import format_csv
 
 TELEMETRY = "telemetry.csv"
 MOST_NAMES = 64  # of the controller's own

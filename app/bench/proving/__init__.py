@@ -1,0 +1,1 @@
+"""`instruments check --live`: proving a bench with its output on."""
