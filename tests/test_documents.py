@@ -71,6 +71,7 @@ def test_the_walk_through_gives_the_verdicts_that_it_shows(cli):
                 arguments += briefly(arguments)
             arguments += ["--tables", "high"] * ("dynamic" in arguments)  # half of the ramps give the same verdict
             verdict = verdicts.pop(0) if arguments[0] == "mppt-test" else ""
+            arguments += ["--settle", "1", "--measure", "4"] * (verdict == "INCONCLUSIVE")  # a doubt shows at once
             assert verdict in cli(*arguments, status={"FAIL": 1, "INCONCLUSIVE": 4}.get(verdict, 0)).stdout
     assert not verdicts
 
