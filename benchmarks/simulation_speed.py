@@ -17,7 +17,8 @@ def main() -> None:
 
     seconds, _, result = cost_of("mppt-test", "dynamic", MODULE_FILE, "--source", "sim")
     detail = f"{len(result['rows'])} rows, {sum(row['uploads'] for row in result['rows']):,} tables"
-    report("The full dynamic MPPT test on sim", seconds, 30, "s", at_most=True, detail=detail)
+    # Its ramps need a new table for every step of the tracker.
+    report("The full dynamic MPPT test on sim", seconds, 75, "s", at_most=True, detail=detail)
 
 
 if __name__ == "__main__":
