@@ -157,7 +157,9 @@ def test_bad_flags(cli, small_module_file, flags, words):
     assert words in cli("run", small_module_file, "--duration", 1, *flags, status=2).output
 
 
-@pytest.mark.parametrize("device", ["perturb-observe", "resistor:100", "cv:13", "cv:20", "cc:0.1", charger()], ids=str)
+@pytest.mark.parametrize(
+    "device", ["perturb-observe", "resistor:100", "cv:13", "cv:20", "cc:0.1", pytest.param(charger(), id="charger")]
+)
 def test_a_sweep_notices_a_device_that_was_left_connected(module, twins, monkeypatch, device):
     monkeypatch.setattr("pvemu.sim.loads.Open", lambda: make_load(device))
     with pytest.raises(InputError, match="Disconnect the device"):
