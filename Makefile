@@ -8,9 +8,10 @@ BIN = $(VENV)/bin
 demo: $(VENV)/.has-pvemu
 	$(BIN)/pvemu demo
 
-# Four workers even on two cores, since many tests only wait on a socket.
+# Three workers even on two cores, since many tests only wait on a socket.
 test: $(VENV)/.has-test $(VENV)/.has-clients
-	$(BIN)/python -m pytest -n 4 --dist worksteal
+	$(BIN)/python -m compileall -q -j 0 app drivers emulator profiles sim
+	$(BIN)/python -m pytest -n 3 --dist worksteal
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

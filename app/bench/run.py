@@ -8,7 +8,6 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, ExitStack, suppress
-from importlib.metadata import version
 from pathlib import Path
 from types import TracebackType
 from typing import TYPE_CHECKING, Literal, Self, cast
@@ -31,7 +30,7 @@ from .setup.settings import Settings
 from .signals import stop_all, stop_on_signals
 from .simulation.device import on_its_plant, size_sensors, witnesses_of
 from .storage.folder import RunFolder
-from .storage.record import Figures, Instrument, Outcome, RunRecord, timestamp
+from .storage.record import Figures, Instrument, Outcome, RunRecord, own_version, timestamp
 from .wiring import Wiring
 from .words.remarks import remarks_on
 
@@ -197,7 +196,7 @@ class Run:
     def begin(self, folder: Path | None, start_s: float = 0.0) -> None:
         """Write `record` to the run folder, and start the guard. The output goes on with the first `play`."""
         record = self.record
-        record.version, record.started = version("pvemu"), record.started or timestamp()
+        record.version, record.started = own_version(), record.started or timestamp()
         record.settings = self.settings.as_recorded()
         record.instrument = Instrument.of(self.source, self.connection.driver, self.in_process)
         record.highest, record.protection = self.envelope, None if self.is_ideal else self.limits.protection

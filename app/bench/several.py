@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -21,7 +20,7 @@ from .run import Run, outcome_of
 from .setup.inputs import blame, blamed_on
 from .setup.settings import Settings
 from .storage.folder import RecordFolder, input_folder
-from .storage.record import Figures, InputResult, Outcome, RunRecord, timestamp
+from .storage.record import Figures, InputResult, Outcome, RunRecord, own_version, timestamp
 from .timeline import StartingLine, Turns
 from .totals import attributed
 
@@ -163,7 +162,7 @@ class SeveralInputs(Rig):
                 run.loop.meet = partial(self._starting_line.meet, run)
 
         record = self.record
-        record.version, record.started = version("pvemu"), self.first.record.started or timestamp()
+        record.version, record.started = own_version(), self.first.record.started or timestamp()
         record.outcome = Outcome("running", "The run is still going, or was killed.")
         self._gather()
         if folder is not None:

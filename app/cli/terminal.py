@@ -27,15 +27,18 @@ class TerminalView(View):
 
     def __init__(self, yes: bool = False, verbose: bool = True) -> None:
         self._yes, self._verbose = yes, verbose
+        self._tells_all_of_the_bench = verbose
         self._notes_on_the_bench: list[str] = []
         context = click.get_current_context(silent=True)
         arguments = context.meta.get("pvemu.arguments") if context else None
         self.command = shlex.join(["pvemu", *arguments]) if arguments else None
 
     def tell(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> None:
-        if not self._verbose:
+        if self._tells_all_of_the_bench:
+            console.tell(notes, warnings)
+        else:
             self._notes_on_the_bench += notes
-        self.introduce(notes, warnings)
+            console.tell((), warnings)
 
     def introduce(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
         console.tell(notes if self._verbose else (), warnings)
@@ -52,8 +55,9 @@ class TerminalView(View):
 
     def confirm(self, rig: Rig, length_s: float) -> None:
         """Show what the real outputs are about to do, and ask."""
-        # What a real source cannot protect, or a passive part must stand, is for the user to check beforehand.
-        if not rig.first.in_process or any(run.settings.wiring for run in rig.runs.values()):
+        # The user must check what a real source cannot protect, and how far an ordinary supply can stand in at all.
+        self._tells_all_of_the_bench |= any(run.source.spec.kind == "software" for run in rig.runs.values())
+        if self._tells_all_of_the_bench or not rig.first.in_process:
             console.tell(self._notes_on_the_bench)
         if rig.first.in_process:
             return

@@ -3,7 +3,7 @@
 from .score import OFF_CURVE, Score
 
 FASTER_WAYS = (
-    "let passive parts make the curve, with --wiring covered-module or --wiring resistor:OHMS (see docs/supplies.md), "
+    "let passive parts make the curve, with --wiring covered-module or --wiring resistor:OHMS, "
     "or use a solar array simulator"
 )
 

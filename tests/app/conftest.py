@@ -9,6 +9,11 @@ import numpy as np
 import pytest
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+# Drawing one takes longer than the rest of most tests.
+WITHOUT_A_REPORT = (
+    "from pvemu.app.cli import main, terminal; terminal.TerminalView.write_report = lambda view, folder: None; "
+    "main(prog_name='pvemu')"
+)
 
 
 @pytest.fixture(scope="session")
@@ -51,8 +56,8 @@ def spawn(tmp_path):
     """Starts `pvemu ARGS` as a process of its own, and kills it after the test."""
     processes = []
 
-    def start(*args, stdin=subprocess.DEVNULL, **popen):
-        command = [sys.executable, "-m", "pvemu.app", *map(str, args)]
+    def start(*args, stdin=subprocess.DEVNULL, report=False, **popen):
+        command = [sys.executable, *(("-m", "pvemu.app") if report else ("-c", WITHOUT_A_REPORT)), *map(str, args)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         processes.append(subprocess.Popen(command, cwd=tmp_path, stdin=stdin, text=True, **pipes | popen))
         return processes[-1]

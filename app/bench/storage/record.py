@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from datetime import datetime
+from functools import cache
+from importlib.metadata import version
 from typing import Literal
 
 from ....emulator.control.limits import Envelope
@@ -277,6 +279,11 @@ class RunRecord:
             notes=list(dict.fromkeys([*getattr(model, "notes", ()), *(profile.notes if profile else ())])),
             warnings=list(dict.fromkeys([*getattr(model, "warnings", ()), *(profile.warnings if profile else ())])),
         )
+
+
+@cache
+def own_version() -> str:
+    return version("pvemu")
 
 
 def timestamp() -> str:

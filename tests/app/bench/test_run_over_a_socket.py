@@ -37,9 +37,11 @@ def served(request):
 
 
 @pytest.fixture
-def running(served, spawn, small_module_file, wait_until, tmp_path):
+def running(request, served, spawn, small_module_file, wait_until, tmp_path):
     """An endless run that has logged some samples."""
-    process = spawn("run", small_module_file, "--source", served[1], "--yes", "--out", "r")
+    process = spawn(
+        "run", small_module_file, "--source", served[1], "--yes", "--out", "r", report=hasattr(request, "param")
+    )
     log = tmp_path / "r" / "samples.csv"
     wait_until(lambda: process.poll() is not None or (log.exists() and log.read_text().count("\n") > 3))
     assert served[0].output_on
@@ -48,7 +50,7 @@ def running(served, spawn, small_module_file, wait_until, tmp_path):
 
 def test_two_terminals_settle_on_the_load_line(cli, spawn, read_run, module_file, tmp_path):
     resource = spawn("sim", "serve", "keysight-pv8900", "--tcp", 0, "--load", "resistor:3.5").stdout.readline().strip()
-    run = spawn("run", module_file, "--source", resource, "--duration", 3, "--yes", "--json", "--out", "r")
+    run = spawn("run", module_file, "--source", resource, "--duration", 3, "--yes", "--json", "--out", "r", report=True)
     output, errors = run.communicate(timeout=120)
     assert run.returncode == 0, errors
     assert "Voc 32.9 V, Isc 8.21 A" in errors
@@ -88,6 +90,7 @@ def test_an_unreachable_instrument_gets_a_short_message(cli, module_file):
 
 @posix_only
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("running", ["with its report"], indirect=True)
 def test_a_signal_ends_with_the_output_off_and_the_folder_whole(served, running, read_run, tmp_path, name):
     running.send_signal(getattr(signal, name))
     running.send_signal(getattr(signal, name))
@@ -112,7 +115,9 @@ def test_a_run_under_nohup_outlives_a_hang_up(running):
 def test_a_closed_terminal_ends_like_any_hang_up(served, spawn, module_file, read_run, tmp_path, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     window, terminal = os.openpty()
-    process = spawn("run", module_file, "--source", served[1], "--yes", "--out", "r", stdout=terminal, stderr=terminal)
+    process = spawn(
+        "run", module_file, "--source", served[1], "--yes", "--out", "r", stdout=terminal, stderr=terminal, report=True
+    )
     os.close(terminal)
     shown = b""
     while b"W/m2, " not in shown:  # the progress display

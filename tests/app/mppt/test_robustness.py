@@ -119,8 +119,10 @@ class CollapsesItsOwnSupply(Sound):
 def test_restart_cycles_are_counted(tmp_path):
     (tmp_path / "low.toml").write_text("voc = 16.5\nisc = 10\nvmp = 13.9\nimp = 9.3\ncells = 27\n")
     plant = "buck:battery=12,powered=panel,brownout=12.8,restart=14"
-    cold_start = robustness(tmp_path / "low.toml", tmp_path, CollapsesItsOwnSupply(), plant, night=10).rows[0]
-    assert (cold_start.restarts, cold_start.verdict) == (7, "fail")  # one every 5 s and a little, for 40 s
+    cold_start = robustness(
+        tmp_path / "low.toml", tmp_path, CollapsesItsOwnSupply(), plant, night=1, settle=1, within=1
+    ).rows[0]
+    assert (cold_start.restarts, cold_start.verdict) == (6, "fail")  # one every 5 s and a little, for 31 s
 
 
 SLOW_STARTER = """
