@@ -63,7 +63,7 @@ class IdealLoop(Loop):
                 profile.finished(elapsed_s + _ROUNDING) or output.stop_requested or give_way()
             ):
                 end_s = min((score.updates + 1) * stage.period_s, stage.length_s)
-                sample, leg = self._interval(leg or next(legs), legs, elapsed_s, end_s, score)
+                sample, leg = self._interval(stage, leg or next(legs), legs, elapsed_s, end_s, score)
                 self._keep_pace(origin + end_s)
                 self._record(sample)
                 elapsed_s, self.time_s = end_s, start_s + end_s
@@ -76,7 +76,7 @@ class IdealLoop(Loop):
         return score
 
     def _interval(
-        self, leg: LitLeg, legs: Iterator[LitLeg], start_s: float, end_s: float, score: Score
+        self, stage: Stage, leg: LitLeg, legs: Iterator[LitLeg], start_s: float, end_s: float, score: Score
     ) -> tuple[Sample, LitLeg]:
         """Lets the load draw between two samples. Also gives the leg that it has reached."""
         device, terminals = self.source.device, self.source.terminals
@@ -99,6 +99,8 @@ class IdealLoop(Loop):
         voltage = terminals.volt_seconds / terminals.integrated_s if terminals.integrated_s else terminals.voltage
         current = drawn_J / seconds / voltage if voltage else terminals.current
         conditions, vmp = middle.conditions(middle_s), middle.vmp(middle_s)
+        if conditions.irradiance <= 0:  # night is one curve, but its temperature is still logged
+            conditions = conditions._replace(temperature=stage.profile.at(middle_s).temperature)
         point = (voltage, current, offered_J / seconds, vmp)
         return Sample(self.time_s, seconds, conditions, *point, offered_J / 3600, drawn_J / 3600), leg
 

@@ -110,3 +110,10 @@ def test_sensors_do_not_depend_on_the_light_that_came_before():
     volt, amp = 1.25 * MODULE.stc.voc / 256, 1.5 * MODULE.stc.isc / 256
     expected = round(26 / volt) * volt * round(MODULE.curve(50).current(26) / amp) * amp
     assert dim_score() == dim_score(1000) == approx(expected)
+
+
+def test_the_temperature_is_logged_at_night_too(module_file):
+    with Bench(module_file, "sim:ideal") as bench:
+        bench.set(irradiance=0, temperature=-8)
+        bench.wait(1)
+        assert bench.reading.conditions[:2] == (0, -8)
